@@ -59,7 +59,7 @@ def test_where_nothing_fits_no_estimate_is_told(cli):
     printed = cli(f"{FIT} --cases days.csv --save out")
     assert "No values in the ranges fit" in printed.err
     assert "R0 is" not in printed.out
-    assert "may mislead" in cli(f"compare {SPEC} --plans plans.toml --fit out --runs 10").err
+    assert "This fit failed" in cli(f"compare {SPEC} --plans plans.toml --fit out --runs 10", 2).err
 
 
 def test_a_plan_in_force_raises_the_estimate(cli):

@@ -57,5 +57,5 @@ def test_a_missing_formula_is_noted_once_and_without_python():
         case = hs.Poisson(4), hs.SIR(1, 1), hs.Quarantine(detection)
         assert finding.predicted(hs.theory.final_size, *case) is None
     assert finding.notes == [
-        "No theory: the final size has no formula for tracing in continuous time."
+        "No theory: The final size has no formula for tracing in continuous time."
     ]

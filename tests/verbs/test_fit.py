@@ -1,4 +1,5 @@
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -133,13 +134,35 @@ def test_doubt_about_the_rate_reaches_the_plans(fitted, tmp_path):
     assert result.difference.sel(plan="The hub", outcome="infections") == -30
 
 
-def test_a_fitted_measure_keeps_its_values_in_the_plans():
+def test_only_the_fitted_measure_itself_takes_fitted_values_in_the_plans():
     measure, model = hs.RandomVaccination(0.5), hs.DiscreteSIR(1)
     options = {"cases": {0: 1, 1: 45}, "unknown": {"coverage": (0, 1)}, "start": 0}
     result = fit(STAR, model, measure, **options)
-    plans = {"As it was": measure, "More": hs.RandomVaccination(0.9)}
+    plans = {"As it was": measure, "Equal by chance": hs.RandomVaccination(0.5)}
     compared = hs.compare_plans(STAR, result, plans, start=0, runs=200, seed=1)
-    assert compared.average.sel(outcome="doses").values == pytest.approx([15, 55], abs=1)
+    assert compared.average.sel(outcome="doses").values == pytest.approx([15, 30.5], abs=1)
+
+
+@pytest.mark.parametrize("period", [hs.Exponential(4), hs.Fixed(4)])
+def test_r0_stays_in_its_range_whatever_else_is_unknown(period):
+    name = "mean" if isinstance(period, hs.Exponential) else "value"
+    with pytest.warns(hs.HubspreadWarning):
+        result = fit(model=hs.SIR(0, period), unknown={"r0": (1, 1.8), name: (1, 10)}, runs=2000)
+    assert 1 <= result.r0.min() < 1.7 < result.r0.max() <= 1.8
+    last = result.isel(sample=int(result.r0.argmax("sample")))
+    model = hs.SIR(last.rate.item(), type(period)(last[name].item()))
+    assert hs.theory.reproduction_number(TOWN, model) == pytest.approx(last.r0.item())
+
+
+def test_a_fit_that_failed_is_refused_also_from_an_earlier_release(fitted):
+    with pytest.warns(hs.HubspreadWarning) as caught:
+        failed = fit(cases={5: 40, 10: 0, 15: 0, 20: 50})
+    assert caught[0].message.kind == "no_fit"
+    stored = hs.load(Path(__file__).parents[1] / "results/samples/failed_fit_1.nc")
+    assert [result.attrs["fits"] for result in (fitted, failed, stored)] == [1, 0, 0]
+    for result in failed.assign_attrs(warnings=""), stored:
+        with pytest.raises(hs.InputError, match="This fit failed"):
+            hs.compare_plans(TOWN, result, {"Nothing": None})
 
 
 def test_figures_show_the_numbers(fitted):

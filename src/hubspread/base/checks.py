@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .errors import InputError
+from .errors import ArgumentError
 
 _Value = TypeVar("_Value")
 
@@ -20,7 +20,7 @@ def shown(value: object) -> str:
 
 def _number(name: str, value: object, holds: Callable[[float], bool], wanted: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not holds(float(value)):
-        raise InputError(f"{name} is {shown(value)}; give {wanted}.")
+        raise ArgumentError(name, f"is {shown(value)}; give {wanted}.")
     return float(value)
 
 
@@ -58,13 +58,15 @@ def whole(name: str, value: object, minimum: int = 1) -> int:
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} is {shown(value)}; give True or False.")
+        raise ArgumentError(name, f"is {shown(value)}; give True or False.")
     return bool(value)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
-        raise InputError(f"{name} is {shown(value)}; give one of {', '.join(map(repr, options))}.")
+        raise ArgumentError(
+            name, f"is {shown(value)}; give one of {', '.join(map(repr, options))}."
+        )
     return value
 
 
@@ -77,7 +79,7 @@ def one_or_many(
     if not isinstance(value, list | tuple | range):
         return check(name, value)
     if len(value) == 0:
-        raise InputError(f"{name} is an empty sequence; give at least one value.")
+        raise ArgumentError(name, "is an empty sequence; give at least one value.")
     return tuple(check(name, item) for item in value)
 
 

@@ -3,14 +3,12 @@
 Call these where the message is made, not at import, since only then is the reader known.
 """
 
-import re
 import shlex
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 _on_command_line = threading.Event()  # not a context variable, which worker threads would miss
-_OPENING = re.compile(r"[a-z][a-z0-9_]*(?= (?:is|holds) )")
 
 
 @contextmanager
@@ -46,15 +44,3 @@ def option(name: str, value: object = None) -> str:
         return flag(name)
     parts = value if isinstance(value, tuple | list) else [value]
     return f"{flag(name)} {shlex.quote(','.join(map(str, parts)))}"
-
-
-def with_flag(message: str, typed: Collection[str]) -> str:
-    """A message that opens with an argument's name, with the flag instead if that was typed.
-
-    >>> with_flag("latent_period is -1; give a number.", ["--latent-period"])
-    '--latent-period is -1; give a number.'
-    """
-    opening = _OPENING.match(message)
-    if opening is None or flag(opening[0]) not in typed:
-        return message
-    return flag(opening[0]) + message[opening.end() :]

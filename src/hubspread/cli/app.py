@@ -9,8 +9,8 @@ from cyclopts import App, CycloptsError, Parameter, UnusedCliTokensError
 import hubspread as hs
 
 from ..base.compilations import telling_of_compilation
-from ..base.errors import InputError
-from ..base.spelling import on_command_line, with_flag
+from ..base.errors import ArgumentError, InputError
+from ..base.spelling import flag, on_command_line
 from .terminal import tell
 
 _BAD_INPUT = 2
@@ -87,8 +87,11 @@ def run(arguments: Sequence[str]) -> int:
                 command(*bound.args, **bound.kwargs)
     except CycloptsError as error:
         message = _usage_message(error, arguments)
+    except ArgumentError as error:
+        was_typed = flag(error.argument) in (word.partition("=")[0] for word in arguments)
+        message = str(error.renamed(flag(error.argument)) if was_typed else error)
     except InputError as error:
-        message = with_flag(str(error), [word.partition("=")[0] for word in arguments])
+        message = str(error)
     except MemoryError:
         message = "The machine ran out of memory. Use fewer --workers or --runs."
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array, Floats, Indices
 from ..base.checks import shown
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..kernels.vaccination import AT_RANDOM, BY_ACQUAINTANCE, BY_DEGREE, BY_DRAWS, Campaign
 from ..models.controls import Controls, Doses
 from ..models.per_node import nodes_among
@@ -180,9 +180,10 @@ def _scores(site: Site, by: str) -> Array:
         return network.degrees
     if by == "weight":
         if not network._weighted:
-            raise InputError(
-                'by is "weight", and the network has no weights; read it with its weights, or '
-                'use by="degree".'
+            raise ArgumentError(
+                "by",
+                'is "weight", and the network has no weights; read it with its weights, or use '
+                'by="degree".',
             )
         sources, weights = network._adjacency.sources(), network._adjacency.weights
         scores = np.bincount(sources, weights, site.n_nodes)

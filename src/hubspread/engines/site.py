@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base import checks
 from ..base.arrays import Floats, Indices, Integers
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.streams import stream_key
 from ..formats.convert import as_network
 from ..models.features import PLAIN, Feature
@@ -114,9 +114,10 @@ def as_source(network: Any, start_time: Any = 0) -> Network | RandomNetwork:
     if isinstance(network, Contacts):
         return TimedNetwork.of(network, start_time)
     if np.ndim(start_time) or start_time != 0:
-        raise InputError(
-            f"start_time is {checks.shown(start_time)}, but a fixed network is the same at all "
-            "times; leave it out, or give timed contacts."
+        raise ArgumentError(
+            "start_time",
+            f"is {checks.shown(start_time)}, but a fixed network is the same at all times; leave "
+            "it out, or give timed contacts.",
         )
     require_single(network, "this works on one network")
     return network if isinstance(network, RandomNetwork) else as_network(network)

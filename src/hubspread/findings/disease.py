@@ -12,7 +12,7 @@ import numpy as np
 import hubspread as hs
 
 from ..base import checks
-from ..base.errors import InputError, NoFormulaError
+from ..base.errors import ArgumentError, InputError, NoFormulaError
 from ..base.spelling import flag
 from ..base.words import amount, days, listed
 from ..models.features import Feature
@@ -128,11 +128,11 @@ class Disease:
         try:
             rate = hs.theory.epidemic.rate_for(where, r0, course)
         except NoFormulaError as error:
-            cause = str(error).partition(";")[0].removesuffix(".")
-            remedy = f"{flag(self.strength)} cannot set the rate. {cause}. Give --rate instead."
-            raise InputError(remedy) from error
-        except InputError as error:
-            raise InputError(str(error).replace("reproduction_number is", "r0 is")) from error
+            raise InputError(
+                f"{flag(self.strength)} cannot set the rate. {error.cause}. Give --rate instead."
+            ) from error
+        except ArgumentError as error:
+            raise error.renamed(self.strength) from error
         return self.at(np.asarray(rate).tolist(), reinfects)
 
     def chances(self, where: Any) -> list[float]:

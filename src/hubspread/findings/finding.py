@@ -1,7 +1,6 @@
 """An answer, before the terminal or the page presents it. Nothing heavy is imported here."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -137,13 +136,7 @@ class Finding:
         try:
             return formula(*arguments, **keywords)
         except NoFormulaError as error:
-            # The remedy, the measure's spelling and the formula's name are for the library's users.
-            cause = re.sub(
-                r"(, as in \w+\(.*|[;.] ([Ss]imulate|[Gg]ive|[Uu]se) .*)", ".", str(error)
-            )
-            name = getattr(formula, "__name__", "formula")
-            cause = cause.replace(f"{name} has", f"the {name.replace('_', ' ')} has")
-            if (note := f"No theory: {cause}") not in self.notes:
+            if (note := f"No theory: {error.cause}.") not in self.notes:
                 self.notes.append(note)
             return None
 

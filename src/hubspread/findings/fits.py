@@ -15,7 +15,6 @@ from ..base.errors import InputError
 from ..base.words import amount, counted, date_after, days, listed, percent
 from ..runs.jobs import describe
 from ..verbs.fit import RUNS_A_SAMPLE
-from ..verbs.parts.fit_doubts import NO_FIT
 from ..verbs.parts.posterior import Posterior
 from .disease import Disease, note_disease
 from .evidence import Estimate, rounded
@@ -45,7 +44,7 @@ def what_fits(
     result = study.run(
         "fit", runs, hs.fit, model, measures, cases=cases, unknown=unknown, **options
     )
-    record, fits = json.loads(result.attrs["provenance"]), NO_FIT not in result.attrs["warnings"]
+    record, fits = json.loads(result.attrs["provenance"]), bool(result.attrs["fits"])
     names = [str(name) for name in result if result[name].dims == ("sample",)]
     observed = result["observed"].dropna("time")
     total = f"{counted(observed.sum(), 'case')} in {counted(observed.size, 'interval')}"

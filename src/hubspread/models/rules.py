@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from ..base import checks
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.words import amount, listed, percent
 from .parameters import Axes, Parameters, Table, Values
 from .per_node import PerNode, number_or_per_node
@@ -120,7 +120,9 @@ class Infection(_Rule):
             self._set("by", state_name("by", by))
             return
         if not by and not np.any(self.outside):
-            raise InputError("by is empty; give the states that infect, or a rate from outside.")
+            raise ArgumentError(
+                "by", "is empty; give the states that infect, or a rate from outside."
+            )
         factors = (
             (state_name("by", name), checks.one_or_many(f"by[{name!r}]", x, checks.non_negative))
             for name, x in by.items()

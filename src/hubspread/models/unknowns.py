@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from ..base.checks import shown
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.words import listed
 from .parameters import Parameters, Table
 from .per_node import PerNode
@@ -62,7 +62,9 @@ def find_number(name: object, numbers: list[Number], taken: list[str], also: lis
     options = [min(number.names, key=lambda own: uses[own]) for number in matches or numbers]
     options += [] if matches else also
     trouble = "has several meanings" if matches else "is no number of the model or the measures"
-    raise InputError(f"unknown holds {shown(name)}, which {trouble}; give {listed(options, 'or')}.")
+    raise ArgumentError(
+        "unknown", f"holds {shown(name)}, which {trouble}; give {listed(options, 'or')}."
+    )
 
 
 def with_numbers(holder: Any, values: Mapping[Path, float]) -> Any:

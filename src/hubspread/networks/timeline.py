@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base import checks
 from ..base.arrays import Floats, Indices, Integers
-from ..base.errors import InputError
+from ..base.errors import ArgumentError
 from ..base.words import amount
 from .contacts import ContactRows, Contacts
 from .network import Network
@@ -53,13 +53,16 @@ class TimedNetwork(Network):
     @classmethod
     def of(cls, contacts: Contacts, start_time: Any) -> "TimedNetwork":
         if isinstance(start_time, str) and start_time != "random":
-            raise InputError(f'start_time is {checks.shown(start_time)}; give a time or "random".')
+            raise ArgumentError(
+                "start_time", f'is {checks.shown(start_time)}; give a time or "random".'
+            )
         if start_time != "random":
             start_time = checks.finite("start_time", start_time)
             if not contacts.repeat and start_time > contacts._span[1]:
-                raise InputError(
-                    f"start_time is {amount(start_time)}, after the last contact at "
-                    f"{amount(contacts._span[1])}; give an earlier time, or contacts with repeat."
+                raise ArgumentError(
+                    "start_time",
+                    f"is {amount(start_time)}, after the last contact at "
+                    f"{amount(contacts._span[1])}; give an earlier time, or contacts with repeat.",
                 )
         merged = contacts.merged()
         return cls(

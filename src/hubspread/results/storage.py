@@ -16,6 +16,7 @@ from ..base.errors import InputError
 from ..base.files import PathLike, replacing
 from ..networks.labels import label_array
 from ..runs.jobs import describe
+from .migration import with_verdict
 from .provenance import as_label
 from .variables import FORMAT_VERSION
 
@@ -95,7 +96,9 @@ def load(path: PathLike) -> Any:
         dataset = _with_labels(dataset, label_array(labels))
     elif "node" in dataset.coords and dataset["node"].dtype.kind in "UT":
         dataset = _with_labels(dataset, dataset["node"].values.astype(object).ravel())
-    return dataset[dataset.attrs[_ONLY_VARIABLE]] if _ONLY_VARIABLE in dataset.attrs else dataset
+    if _ONLY_VARIABLE in dataset.attrs:
+        return dataset[dataset.attrs[_ONLY_VARIABLE]]
+    return with_verdict(dataset)
 
 
 def _require_hdf5() -> None:

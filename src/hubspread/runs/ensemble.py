@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..base import checks
-from ..base.errors import InputError
+from ..base.errors import ArgumentError
 from ..base.files import PathLike
 from ..base.limits import memory_limit, require_memory
 from ..base.streams import resolve_seed
@@ -69,9 +69,10 @@ class Ensemble:
         self.source: Network | RandomNetwork = as_source(network, start_time)
         self.n_nodes = self.source.n_nodes
         if isinstance(self.source, Network) and self.networks != 1:
-            raise InputError(
-                f"networks is {self.networks}, but one fixed network was given; leave networks "
-                "out, or give a random network such as ConfigurationModel(...)."
+            raise ArgumentError(
+                "networks",
+                f"is {self.networks}, but one fixed network was given; leave networks out, or "
+                "give a random network such as ConfigurationModel(...).",
             )
 
     def open(

@@ -87,15 +87,15 @@ def as_plain_network(obj: Any) -> Network:
 
     if isinstance(obj, Contacts):
         raise NoFormulaError(
-            "On timed contacts only R0 has a formula; simulate the rest, for example with "
-            "outbreak_sizes."
+            "On timed contacts only R0 has a formula",
+            "simulate the rest, for example with outbreak_sizes.",
         )
     network = as_network(as_given(obj))
     if network.directed or network._weighted:
         kind = "directed" if network.directed else "weighted"
         raise NoFormulaError(
-            f"The network is {kind}, and the formulas hold for undirected, unweighted networks; "
-            "simulate it, or read it without weights and direction."
+            f"The network is {kind}, and the formulas hold for undirected, unweighted networks",
+            "simulate it, or read it without weights and direction.",
         )
     return network
 

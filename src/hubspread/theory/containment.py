@@ -151,7 +151,8 @@ def small_detection_law(degrees: Any) -> SmallDetectionLaw:
     if plain > 1:
         raise NoFormulaError(
             f"degrees is {law!r}, which has no major outbreak even without quarantine, and so no "
-            "threshold; give degrees with <k(k-1)> of at least <k>."
+            "threshold",
+            "give degrees with <k(k-1)> of at least <k>.",
         )
     if not is_unbounded(law) or law.exponent > 4:
         return SmallDetectionLaw(plain, plain + excess_moment(law, 2) * plain**3 / 2, 1.0)

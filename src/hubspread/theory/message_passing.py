@@ -182,7 +182,8 @@ def _largest_fixed_point(sweep: Callable[[Floats], Floats], messages: Floats) ->
             return np.asarray(messages)
     raise NoFormulaError(
         "Message passing does not settle at this transmissibility, which is very near the "
-        "threshold of a network of long chains; simulate it with outbreak_sizes."
+        "threshold of a network of long chains",
+        "simulate it with outbreak_sizes.",
     )
 
 

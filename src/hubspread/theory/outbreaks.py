@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..base import checks
-from ..base.errors import InputError
+from ..base.errors import ArgumentError
 from ..models.grid import Grid, Scenario, as_measures
 from ..models.measures import Measures
 from ..models.parameters import scalar
@@ -293,7 +293,7 @@ def small_outbreak_sizes(
     """
     setting, up_to = Setting.of(degrees), checks.whole("up_to", up_to)
     if up_to > _LARGEST_SMALL_OUTBREAK:
-        raise InputError(f"up_to is {up_to}; give at most {_LARGEST_SMALL_OUTBREAK:,}.")
+        raise ArgumentError("up_to", f"is {up_to}; give at most {_LARGEST_SMALL_OUTBREAK:,}.")
     return over_grid(
         "probability",
         grid_for("small_outbreak_sizes", model, measure, DiscreteSIR, Synergy),
@@ -334,8 +334,9 @@ def _messages(
 
     network = setting.network
     if network is None:
-        raise InputError(
-            "method is 'message-passing', which needs the links of one network; give a Network "
-            "(a random network's .sample() is one), or leave method out."
+        raise ArgumentError(
+            "method",
+            "is 'message-passing', which needs the links of one network; give a Network (a "
+            "random network's .sample() is one), or leave method out.",
         )
     return lru_cache(1)(lambda measure: Messages(network, unvaccinated(network, measure)))

@@ -90,8 +90,8 @@ def _resolution(process: Branching) -> tuple[int, int]:
     decades = math.ceil(math.log10(min(largest, 1 / process.detection)))
     if decades > _MOST_DECADES:
         raise NoFormulaError(
-            f"detection is {process.detection:g}, too small to resolve on degrees this broad; "
-            f"give 0 or at least 1e-{_MOST_DECADES}, or give the PowerLaw a k_max."
+            f"detection is {process.detection:g}, too small to resolve on degrees this broad",
+            f"give 0 or at least 1e-{_MOST_DECADES}, or give the PowerLaw a k_max.",
         )
     return 8 + 6 * decades, 1 + decades
 
@@ -127,8 +127,8 @@ class _Course:
             cause = solver.step() or "it never ends"
             if solver.status != "running":
                 raise NoFormulaError(
-                    f"The size under quarantine cannot be integrated ({cause}); "
-                    "simulate it with outbreak_sizes."
+                    f"The size under quarantine cannot be integrated ({cause})",
+                    "simulate it with outbreak_sizes.",
                 )
         passed, traced = np.exp(solver.y[:2])
         first = self._people.first

@@ -23,14 +23,14 @@ def grid_for(question: str, model: Model, measure: Measures, *kinds: type) -> Gr
     if isinstance(model, get_args(Model)) and not isinstance(model, kinds):
         names = " or ".join(kind.__name__ for kind in kinds)
         raise NoFormulaError(
-            f"{question} has no formula for {type(model).__name__}; use {names}, or simulate it."
+            f"{question} has no formula for {type(model).__name__}", f"use {names}, or simulate it."
         )
     if not isinstance(model, kinds):  # whether its rules have a formula is for that to say
         check_model(model, question, *kinds)
     for given in as_measures(measure):
         if isinstance(given, PriorVaccination) and not given._is_plain:
             raise NoFormulaError(
-                f"{question} has no formula for {given}; leave out its keywords, or simulate it."
+                f"{question} has no formula for {given}", "leave out its keywords, or simulate it."
             )
     return Grid.of(model, measure)
 
@@ -42,7 +42,7 @@ def only_measure(measures: tuple[Measure, ...]) -> Quarantine | PriorVaccination
     if len(measures) > 1:
         names = " with ".join(type(measure).__name__ for measure in measures)
         raise NoFormulaError(
-            f"There is no formula for {names}; give one measure, or simulate with outbreak_sizes."
+            f"There is no formula for {names}", "give one measure, or simulate with outbreak_sizes."
         )
     measure = measures[0]
     if isinstance(measure, PriorVaccination):
@@ -50,8 +50,8 @@ def only_measure(measures: tuple[Measure, ...]) -> Quarantine | PriorVaccination
     if isinstance(measure, Quarantine) and measure._is_prompt:
         return measure
     raise NoFormulaError(
-        f"There is no formula for {measure}; give a vaccination or Quarantine(detection), "
-        "or simulate with outbreak_sizes."
+        f"There is no formula for {measure}",
+        "give a vaccination or Quarantine(detection), or simulate with outbreak_sizes.",
     )
 
 
@@ -59,8 +59,8 @@ def only_vaccination(measures: tuple[Measure, ...], question: str) -> PriorVacci
     measure = only_measure(measures)
     if isinstance(measure, Quarantine):
         raise NoFormulaError(
-            f"{question} has no formula under Quarantine; leave method out, or simulate it "
-            "with outbreak_sizes."
+            f"{question} has no formula under Quarantine",
+            "leave method out, or simulate it with outbreak_sizes.",
         )
     return measure
 
@@ -84,8 +84,8 @@ class Setting:
         if isinstance(measure, Vaccination):
             if self.network is None:
                 raise NoFormulaError(
-                    "Vaccination lists nodes, and a degree distribution has none; give the "
-                    "Network, or a scheme such as TargetedVaccination."
+                    "Vaccination lists nodes, and a degree distribution has none",
+                    "give the Network, or a scheme such as TargetedVaccination.",
                 )
             return after_list(self.network, measure, detail)
         if isinstance(measure, PriorVaccination):

@@ -125,7 +125,8 @@ def _up_to_cut_off(law: PowerLaw, coverage: float) -> tuple[Array, Floats, float
         if count > _MOST_DEGREES:
             raise NoFormulaError(
                 f"coverage is {coverage}, which reaches only degrees above {_MOST_DEGREES:,} of "
-                "this power law; give a larger coverage, or the PowerLaw a k_max."
+                "this power law",
+                "give a larger coverage, or the PowerLaw a k_max.",
             )
     k = law.k_min + np.arange(count)
     return k, law.probability(k), above

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import cycle, repeat
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.arrays import Floats
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.files import PathLike
 from ..engines.beginning import NO_NODES, Start, start_features
 from ..engines.block import Arrays, Block
@@ -63,8 +64,9 @@ def compare_plans(
     Parameters
     ----------
     model
-        Any model, or a result of `fit`. Each run is then a new outbreak with one sample's values,
-        which also go into any measure that equals one given to `fit`.
+        Any model, or a result of `fit`. Each run is then a new outbreak of one sample's disease.
+        A measure takes fitted values only if it is the very object that was given to `fit`, and
+        not once the fit was stored. A fit that failed is refused.
     plans
         Maps each name to a measure, a list of measures, or None. The first plan is the baseline.
     until
@@ -93,7 +95,9 @@ def compare_plans(
     disease: Any = posterior.model if posterior else model
     check_model(disease, "compare_plans", *models_with())
     if until is None and disease._has(Feature.ENDLESS):
-        raise InputError(f"until is None, and {why_endless(disease)}; give the time to stop at.")
+        raise ArgumentError(
+            "until", f"is None, and {why_endless(disease)}; give the time to stop at."
+        )
     grids = _grids(disease, plans)
     axes = _shared_axes(grids)
     scenarios = [grid.scenario_at(point) for point in points_of(axes) for grid in grids.values()]
@@ -103,9 +107,10 @@ def compare_plans(
     # Under quarantine, discrete cases spread one by one: there are no generations to count by.
     timeless = any(Feature.GENERATIONS | Feature.DETECTION in one.features for one in scenarios)
     if timeless and until is not None:
-        raise InputError(
-            f"until is {checks.shown(until)}, but under Quarantine DiscreteSIR has no time; leave "
-            "it out, or use a continuous-time model such as SIR."
+        raise ArgumentError(
+            "until",
+            f"is {checks.shown(until)}, but under Quarantine DiscreteSIR has no time; leave it "
+            "out, or use a continuous-time model such as SIR.",
         )
     end = math.inf if until is None else checks.non_negative("until", until)
     output = Output.TALLIES if timeless else Output.CENSUS
@@ -113,10 +118,13 @@ def compare_plans(
     cut = checked_cut(ensemble, scenarios[0].model, major, major_by)
     named = [[name, grid.measures] for name, grid in grids.items()]
     job = {"model": disease, "plans": named, "until": until and end, **cut}
+    fitted = []
     if posterior:
+        fitted = [posterior.fitted_among(grid.measures) for grid in grids.values()]
+        job |= {"fitted_measures": [[*one.items()] for one in fitted]} if any(fitted) else {}
         posterior.warn_if_unsuited(ensemble.source)
         job["samples"] = hashlib.sha256(posterior.values.tobytes()).hexdigest()[:32]
-    study = _PlanStudy(scenarios, ensemble.start, end, output, posterior)
+    study = _PlanStudy(scenarios, ensemble.start, end, output, posterior, fitted)
     n_rows = len(scenarios) * ensemble.runs * ensemble.networks
     with ensemble.open("compare_plans", 250 * n_rows, **job):
         noted = join_runs(ensemble.results(study, outbreaks=len(scenarios)))
@@ -132,9 +140,10 @@ def compare_plans(
 def _grids(model: Model, plans: Any) -> dict[str, Grid]:
     named = isinstance(plans, Mapping) and all(isinstance(x, str) and x.strip() for x in plans)
     if not named or not plans:
-        raise InputError(
-            f"plans is {checks.shown(plans)}; give each plan a name, as in "
-            '{"Nothing": None, "Vaccinate": RandomVaccination(0.3)}.'
+        raise ArgumentError(
+            "plans",
+            f'is {checks.shown(plans)}; give each plan a name, as in {{"Nothing": None, '
+            '"Vaccinate": RandomVaccination(0.3)}.',
         )
     grids = {}
     for name, measure in plans.items():
@@ -208,6 +217,7 @@ class _PlanStudy:
     until: float
     output: Output
     posterior: Posterior | None
+    fitted: list[dict[int, int]]  # for each plan, which of its measures take fitted values
 
     def __call__(self, block: Block) -> Arrays:
         if self.posterior is None:
@@ -217,7 +227,9 @@ class _PlanStudy:
         samples, made = (first + np.array(block.runs)) % count, []
         for run, sample in zip(block.runs, samples, strict=True):
             single = replace(block, runs=range(run, run + 1))
-            scenarios = (self.posterior.apply(one, sample) for one in self.scenarios)
+            scenarios = map(
+                self.posterior.apply, self.scenarios, cycle(self.fitted), repeat(sample)
+            )
             made.append([self._tallies(single, one) for one in scenarios])
         return {"tallies": np.concatenate(made, axis=1), "samples": samples[None]}
 

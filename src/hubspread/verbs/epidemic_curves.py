@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.arrays import Array, Floats
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.files import PathLike
 from ..engines.beginning import NO_NODES, Start, start_features
 from ..engines.block import Arrays, Block
@@ -87,7 +87,9 @@ def epidemic_curves(
     """
     check_model(model, "epidemic_curves", *models_with())
     if times is None and model._has(Feature.ENDLESS):
-        raise InputError(f"times is None, and {why_endless(model)}; give the times to report on.")
+        raise ArgumentError(
+            "times", f"is None, and {why_endless(model)}; give the times to report on."
+        )
     asked = np.array(() if times is None else checks.many("times", times, checks.non_negative))
     grid = Grid.of(model, measure)
     ensemble = Ensemble(

@@ -1,6 +1,7 @@
 """The verb fit."""
 
 import hashlib
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.arrays import Array, Floats
-from ..base.errors import InputError, warn
+from ..base.errors import ArgumentError, InputError, warn
 from ..base.files import PathLike
 from ..base.spelling import option
 from ..base.words import amount, date_after
@@ -35,6 +36,7 @@ from ..runs.progress import progress_bar
 from .epidemic_curves import check_curves
 from .parts import fit_doubts
 from .parts.case_study import RUNS_A_POINT, Counting, Rerun, Round, bins_of, reported, summaries
+from .parts.fit_doubts import Doubt
 from .parts.priors import Prior, Unknown, checked_unknowns
 from .parts.sequential import Search
 
@@ -106,7 +108,8 @@ def fit(
         Over ``sample``: each unknown, and the ``rate`` if ``r0`` is one. Over ``time`` too: the
         reported ``cases`` of an outbreak that resembles the counts, and goes on beyond them.
         Over ``time``: the ``observed`` counts. Dates are days from the start of the first
-        interval, with the coordinate ``date``. The attribute ``warnings`` keeps the warnings.
+        interval, with the coordinate ``date``. The attribute ``fits`` is 0 if no values fit,
+        ``doubts`` lists each doubt's kind and unknown as JSON, and ``warnings`` words them.
 
     Examples
     --------
@@ -132,7 +135,9 @@ def fit(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
     if ensemble.runs * ensemble.networks < _FEWEST_KEPT:
-        raise InputError(f"runs is {runs}; a fit needs {_FEWEST_KEPT}, and far more to be good.")
+        raise ArgumentError(
+            "runs", f"is {runs}; a fit needs {_FEWEST_KEPT}, and far more to be good."
+        )
     if "began" not in known | unknowns:
         unknowns["began"] = _before_first_case(counts)
     prior = Prior(scenario, unknowns)
@@ -157,9 +162,11 @@ def fit(
         points, curves, doubts = fitting.samples(samples, edges)
     if fit_doubts.NO_FIT not in doubts:
         doubts += _range_doubts(prior, points, counts, set(unknown))
-    for doubt in doubts:
-        warn(doubt)
-    return _result(ensemble, prior, points, curves, counts, edges, doubts)
+    for kind, name, message in doubts:
+        warn(message, kind, unknown=name)
+    result = _result(ensemble, prior, points, curves, counts, edges, doubts)
+    result.encoding["measures"] = tuple(grid.measures)  # for compare_plans to know them again
+    return result
 
 
 def _known(
@@ -167,7 +174,7 @@ def _known(
 ) -> dict[str, float]:
     known = {"reporting": checks.probability("reporting", reporting)}
     if known["reporting"] == 0:
-        raise InputError("reporting is 0, so no case would be counted; give a share above 0.")
+        raise ArgumentError("reporting", "is 0, so no case would be counted; give a share above 0.")
     if began is not None or counts.origin is None:
         known["began"] = counts.time_of("began", began or 0)
         first = counts.edges[1:][counts.counts > 0].min(initial=counts.edges[-1])
@@ -227,7 +234,7 @@ def _check_ends(ensemble: Ensemble, prior: Prior) -> None:
 def _where(network: Any, ensemble: Ensemble) -> Any:
     """The network on which R0 holds."""
     if isinstance(network, Contacts):
-        return network.merged()
+        return network
     source = ensemble.source
     return source.sample(ensemble.seed) if isinstance(source, RandomNetwork) else source
 
@@ -248,7 +255,7 @@ class _Fitting:
         self._data = summaries(np.nan_to_num(self.counts.counts) @ self._bins)
         self._search = Search(len(self.prior.unknowns), len(self._data), self.n_kept)
 
-    def samples(self, count: int, edges: Floats) -> tuple[Floats, Array, list[str]]:
+    def samples(self, count: int, edges: Floats) -> tuple[Floats, Array, list[Doubt]]:
         """Each sample's point and reported cases, and the doubts about them all."""
         binned, numbers, runs = self._run_rounds()
         search, rng = self._search, self._rng(self.ensemble.runs)
@@ -319,7 +326,7 @@ def _digest(edges: Floats) -> str:
     return hashlib.sha256(edges.tobytes()).hexdigest()[:16]
 
 
-def _range_doubts(prior: Prior, points: Floats, counts: CaseCounts, own: set[str]) -> list[str]:
+def _range_doubts(prior: Prior, points: Floats, counts: CaseCounts, own: set[str]) -> list[Doubt]:
     doubts = []
     for (name, unknown), places in zip(prior.unknowns.items(), points.T, strict=True):
 
@@ -354,19 +361,24 @@ def _result(
     curves: Array,
     counts: CaseCounts,
     edges: Floats,
-    doubts: list[str],
+    doubts: list[Doubt],
 ) -> xr.Dataset:
     observed = np.append(counts.counts, np.full(len(edges) - len(counts.edges), np.nan))
     coordinates: dict[str, Any] = {"sample": np.arange(len(points)), "time": edges[1:]}
     if counts.origin is not None:
         last_days = np.ceil(counts.origin + edges[1:] - 1).astype("datetime64[D]")
         coordinates["date"] = "time", last_days.astype("datetime64[ns]")
-    texts = {"warnings": "\n".join(counts.doubts + doubts), "notes": "\n".join(counts.notes)}
+    attributes: dict[str, Any] = {
+        "fits": int(fit_doubts.NO_FIT not in doubts),
+        "doubts": json.dumps([{"kind": kind, "unknown": name} for kind, name, _ in doubts]),
+        "warnings": "\n".join([*counts.doubts, *(doubt.message for doubt in doubts)]),
+        "notes": "\n".join(counts.notes),
+    }
     arrays = {"cases": curves[None], "observed": observed[None]}
-    result = make_result(ensemble, {}, arrays, coordinates, **texts)
+    result = make_result(ensemble, {}, arrays, coordinates, **attributes)
     values = prior.values(points)
     if "r0" in values:
-        values["r0"] = prior.reproduction_numbers(values)
+        values = prior.with_exact_r0(values)
     meaning = "posterior sample of {}"
     return result.assign(
         {name: ("sample", x, {"long_name": meaning.format(name)}) for name, x in values.items()}

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.arrays import Array, Floats, Integers
-from ..base.errors import InputError, warn
+from ..base.errors import ArgumentError, warn
 from ..base.files import PathLike
 from ..base.words import counted
 from ..engines.batches import NEVER
@@ -170,9 +170,10 @@ def _size_grid(sizes: Values | None, n_nodes: int) -> Integers:
         )
     asked = checks.many("sizes", sizes, checks.whole)
     if max(asked) > n_nodes:
-        raise InputError(
-            f"sizes holds {max(asked):,}, and the network has {n_nodes:,} nodes; "
-            f"give numbers of nodes from 1 to {n_nodes:,}."
+        raise ArgumentError(
+            "sizes",
+            f"holds {max(asked):,}, and the network has {n_nodes:,} nodes; give numbers of nodes "
+            f"from 1 to {n_nodes:,}.",
         )
     return np.array(asked, np.int64)
 

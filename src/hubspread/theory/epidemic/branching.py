@@ -73,8 +73,8 @@ class Epidemic:
     def _timeline(self) -> delays.Timeline:
         if not isinstance(self._model, SIR | SEIR):
             raise NoFormulaError(
-                f"Compartments has no formula under {self._measure}; give only its detection, or "
-                "simulate with outbreak_sizes."
+                f"Compartments has no formula under {self._measure}",
+                "give only its detection, or simulate with outbreak_sizes.",
             )
         return delays.Timeline.of(self._model, self._measure)
 
@@ -126,6 +126,6 @@ class Epidemic:
 
     def _no_formula(self, question: str, obstacle: str) -> NoFormulaError:
         return NoFormulaError(
-            f"{question} has no formula for {obstacle}, as in {self._measure}; give tracing=0, "
-            "or simulate with outbreak_sizes."
+            f"The {question.replace('_', ' ')} has no formula for {obstacle}",
+            f"in {self._measure} give tracing=0, or simulate with outbreak_sizes.",
         )

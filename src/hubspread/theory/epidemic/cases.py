@@ -40,8 +40,8 @@ class Cases:
         infections = _infections(disease._flow)
         if network is None and any(disease._attributes()):
             raise NoFormulaError(
-                "The disease varies by node, and a degree distribution has no nodes; give the "
-                "Network with its attributes."
+                "The disease varies by node, and a degree distribution has no nodes",
+                "give the Network with its attributes.",
             )
         nodes: Any = network  # only a PerNode looks at it
         kinds, examples, values = _kinds(disease, nodes)
@@ -83,9 +83,9 @@ def _infections(flow: Flow) -> list[Infection]:
         obstacle = "the course of an illness depends on who passed it on"
     if obstacle:
         raise NoFormulaError(
-            f"There is no formula for this disease, since {obstacle}. The formulas need one "
-            "susceptible state, left only by infection and for good. Simulate it with "
-            "epidemic_curves."
+            f"There is no formula for this disease, since {obstacle}",
+            "the formulas need one susceptible state, left only by infection and for good. "
+            "Simulate it with epidemic_curves.",
         )
     return used
 
@@ -108,8 +108,9 @@ def _kinds(disease: Compartments, network: Network) -> tuple[Integers, Any, dict
     _, examples, kinds = np.unique(np.broadcast_arrays(*columns), True, True, axis=1)
     if len(examples) > _MOST_ILLNESSES:
         raise NoFormulaError(
-            f"The nodes have {len(examples):,} different shares and periods, and the formulas take "
-            f"at most {_MOST_ILLNESSES:,}; round the attributes that set them."
+            f"The nodes have {len(examples):,} different shares and periods, and the formulas "
+            f"take at most {_MOST_ILLNESSES:,}",
+            "round the attributes that set them.",
         )
     return kinds.ravel(), examples, values
 

@@ -64,7 +64,8 @@ class Timeline:
             step, counts, previous = step / 2, 2 * counts, number
         raise NoFormulaError(
             "The periods, the delays and 1 / rate are too unlike in length for the formula with "
-            "a delay to settle; simulate it with outbreak_sizes."
+            "a delay to settle",
+            "simulate it with outbreak_sizes.",
         )
 
 
@@ -152,7 +153,8 @@ def reproduction_under_tracing(
     if math.isinf(later.mean):
         raise NoFormulaError(
             "These degrees have an infinite <k^2>, and the formula for tracing with a delay "
-            "needs a finite one; give the PowerLaw a k_max, or give a sampled network."
+            "needs a finite one",
+            "give the PowerLaw a k_max, or give a sampled network.",
         )
     traced, slope = detection * tracing, _slope_of(later)
 
@@ -222,7 +224,7 @@ def _largest_eigenvalue(step: Callable[[Floats], Floats], size: int) -> float:
         if growth <= 1e-13 or abs(growth - previous) <= 1e-2 * _TOLERANCE * growth:
             return growth if growth > 1e-13 else 0.0
         vector, previous = vector / growth, growth
-    raise NoFormulaError("The reproduction number does not settle; simulate with outbreak_sizes.")
+    raise NoFormulaError("The reproduction number does not settle", "simulate with outbreak_sizes.")
 
 
 def _convolved(first: Floats, second: Floats) -> Floats:

@@ -63,8 +63,8 @@ def edge_based_curve(
         period = as_period(point.model.infectious_period)
         if not isinstance(period, Exponential):
             raise NoFormulaError(
-                f"infectious_period is {period}, and the edge-based curve needs an exponential "
-                "one; give its mean as a number, or simulate with epidemic_curves."
+                f"infectious_period is {period}, and the edge-based curve needs an exponential one",
+                "give its mean as a number, or simulate with epidemic_curves.",
             )
         length = mean_of(period)
         return _solve(people, scalar(point.model.rate) * length, start, np.array(moments) / length)
@@ -93,7 +93,7 @@ def _solve(people: Population, rate: float, start: float, times: Floats) -> Floa
     accuracy = {"rtol": 1e-9, "atol": [1e-6 * nudge or 1e-30, 1e-12 * start]}
     solution = solve_ivp(change, span, [nudge, 0], "LSODA", rising, **accuracy)
     if not solution.success:
-        raise NoFormulaError(f"The curve cannot be integrated ({solution.message}); simulate it.")
+        raise NoFormulaError(f"The curve cannot be integrated ({solution.message})", "simulate it.")
     passed, recovered = solution.y[:, order] * (times > 0)
     ever = np.array([infected(people.first, value) for value in passed])
     recovered = recovered.clip(0, ever)

@@ -107,7 +107,8 @@ class Illness:
             if not waiting:
                 return done[0]
         raise NoFormulaError(
-            "Cases of this disease relapse too often for the formula; simulate with outbreak_sizes."
+            "Cases of this disease relapse too often for the formula",
+            "simulate with outbreak_sizes.",
         )
 
     @cached_property

@@ -40,7 +40,8 @@ class MixedEpidemic:
         if len(levels) > _MOST_SUSCEPTIBILITIES or senders.shape[1] > _MOST_SENDERS:
             raise NoFormulaError(
                 f"The formula takes at most {_MOST_SUSCEPTIBILITIES} susceptibilities and "
-                f"{_MOST_SENDERS} other kinds of node; round the attributes that set them."
+                f"{_MOST_SENDERS} other kinds of node",
+                "round the attributes that set them.",
             )
         # Nodes that agree in all three count as one sort.
         sorts, sort = np.unique([sender.ravel(), level, degrees], axis=1, return_inverse=True)

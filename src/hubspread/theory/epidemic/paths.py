@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, Floats
-from ...base.errors import InputError, NoFormulaError
+from ...base.errors import ArgumentError, InputError, NoFormulaError
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.spreading import Model
@@ -64,11 +64,11 @@ class Paths:
         model = point.model
         if self._is_timed and model._has(Feature.GENERATIONS):
             raise NoFormulaError(
-                f"{type(model).__name__} has no clock, so it has no meaning on timed contacts; "
-                "use SIR or SEIR, or give contacts.merged()."
+                f"{type(model).__name__} has no clock, so it has no meaning on timed contacts",
+                "use SIR or SEIR, or give contacts.merged().",
             )
         if self._network._weighted and model._has(Feature.REINFORCEMENT):
-            raise NoFormulaError("Synergy has no meaning with weights; read the network without.")
+            raise NoFormulaError("Synergy has no meaning with weights", "read the network without.")
         left = escaping_vaccination(self._network, point) if point.measures else None
         return self._number(self._chances(model)(model._rate), left)
 
@@ -157,7 +157,8 @@ def escaping_vaccination(network: Network, point: Scenario) -> Floats:
     if not isinstance(measure, RandomVaccination | Vaccination | None):
         raise NoFormulaError(
             f"There is no formula under {type(measure).__name__} with weights, direction or "
-            "PerNode; give RandomVaccination or a Vaccination list, or simulate it."
+            "PerNode",
+            "give RandomVaccination or a Vaccination list, or simulate it.",
         )
     return unvaccinated(network, measure)
 
@@ -189,14 +190,16 @@ def _tabulated(chance: Callable[[Floats], Floats], rates: Floats) -> Floats:
 
 
 def always_above(target: float, lowest: float) -> InputError:
-    return InputError(
-        f"reproduction_number is {target:g}, but some cases never stop infecting, so every rate "
-        f"above 0 gives at least {lowest:.4g}. Give the disease a rate of its own."
+    return ArgumentError(
+        "reproduction_number",
+        f"is {target:g}, but some cases never stop infecting, so every rate above 0 gives at "
+        f"least {lowest:.4g}. Give the disease a rate of its own.",
     )
 
 
 def _out_of_reach(target: float, highest: float) -> InputError:
-    return InputError(
-        f"reproduction_number is {target:g}, which no rate reaches: on this network the highest "
-        f"is {highest:.4g}. Give a lower one, or a denser network."
+    return ArgumentError(
+        "reproduction_number",
+        f"is {target:g}, which no rate reaches: on this network the highest is {highest:.4g}. "
+        "Give a lower one, or a denser network.",
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...base import checks
-from ...base.errors import InputError, NoFormulaError
+from ...base.errors import ArgumentError, InputError, NoFormulaError
 from ...base.words import percent
 from ...models.grid import Scenario, axes_of, points_of
 from ...models.parameters import Values, scalar
@@ -38,9 +38,7 @@ def transmissibility(model: SIR | SEIR | SIS | Compartments) -> Result:
 
     def formula(point: Scenario) -> float:
         if any(point.model._attributes()):
-            raise NoFormulaError(
-                "The disease varies by node, so it has no single transmissibility."
-            )
+            raise NoFormulaError("The disease varies by node, so it has no single transmissibility")
         return Cases.of(point.model).chance(point.model._rate)
 
     grid = grid_for("transmissibility", model, None, SIR, SEIR, SIS, Compartments)
@@ -136,9 +134,10 @@ def _rate(onward: float, target: float, model: Model) -> float:
             return rate
     most = cases.chance(_FASTEST)
     short = f", and this disease infects over at most {percent(most)} of them" * (most < 0.999)
-    raise InputError(
-        f"reproduction_number is {target:g}, which no rate reaches: on this network a case has "
-        f"on average {onward:.4g} onward links{short}. Give a lower one, or a denser network."
+    raise ArgumentError(
+        "reproduction_number",
+        f"is {target:g}, which no rate reaches: on this network a case has on average "
+        f"{onward:.4g} onward links{short}. Give a lower one, or a denser network.",
     )
 
 

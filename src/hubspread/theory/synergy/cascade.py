@@ -157,7 +157,8 @@ def cascade(people: Population, boosted: float, exposures: int) -> Cascade:
 def detail_for(exposures: int) -> int:
     if exposures > MOST_EXPOSURES:
         raise NoFormulaError(
-            f"exposures is {exposures}; the theory takes at most {MOST_EXPOSURES}, so give fewer "
-            "or simulate with outbreak_sizes."
+            f"exposures is {exposures}",
+            f"the theory takes at most {MOST_EXPOSURES}, so give fewer or simulate with "
+            "outbreak_sizes.",
         )
     return exposures

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...base import checks
 from ...base.arrays import Floats
-from ...base.errors import InputError, NoFormulaError
+from ...base.errors import ArgumentError, NoFormulaError
 from ...networks.degrees import DegreeDistribution, Poisson
 from ..arguments import as_degrees
 from ..generating import population, remembered
@@ -102,8 +102,8 @@ def exponents(degrees: Any, exposures: int = 2) -> Exponents:
     law, exposures = as_degrees(degrees, moment=3), check_exposures("exposures", exposures)
     if not has_exponents(law):
         raise NoFormulaError(
-            f"degrees is {law!r}, which is finite and so fixes no power-law exponent; use "
-            "transition for where its curve is steep or jumps, or an unbounded PowerLaw."
+            f"degrees is {law!r}, which is finite and so fixes no power-law exponent",
+            "use transition for where its curve is steep or jumps, or an unbounded PowerLaw.",
         )
     a = tail_exponent(law)
     if population(law).threshold >= 1:
@@ -186,9 +186,10 @@ class ScalingForm:
         (a, b), (rise, saturation) = self.powers, self.amplitudes
         eps = np.divide(transmissibility, self.threshold) - 1
         if np.any(eps <= 0):
-            raise InputError(
-                f"transmissibility is {np.min(np.asarray(transmissibility))}; give values above "
-                f"the threshold, {self.threshold:.6g}."
+            raise ArgumentError(
+                "transmissibility",
+                f"is {np.min(np.asarray(transmissibility))}; give values above the threshold, "
+                f"{self.threshold:.6g}.",
             )
         scale = (eps / saturation) ** (1 / b)
         x = scale**a / eps * rise * (np.divide(boosted, self.tricritical_boost) - 1)
@@ -211,8 +212,9 @@ def scaling_form(degrees: Any) -> ScalingForm:
     law = as_degrees(degrees, moment=3)
     if math.isnan(exponents(law).jump) or tail_exponent(law) in (4, 5):
         raise NoFormulaError(
-            f"degrees is {law!r}, which has no tricritical point with pure power laws; give "
-            "Poisson degrees or an exponent above 3 other than 4 and 5, with a tricritical boost."
+            f"degrees is {law!r}, which has no tricritical point with pure power laws",
+            "give Poisson degrees or an exponent above 3 other than 4 and 5, with a tricritical "
+            "boost.",
         )
     threshold, boost = population(law).threshold, onset_boost(law, 2)
     a, b = _powers(tail_exponent(law))
@@ -222,7 +224,8 @@ def scaling_form(degrees: Any) -> ScalingForm:
     if saturation <= 0:
         raise NoFormulaError(
             f"degrees is {law!r}, whose jump is already finite at the tricritical boost, so "
-            "nothing scales there; use transition."
+            "nothing scales there",
+            "use transition.",
         )
     rise = boost * (above - below) / (2 * step)
     return ScalingForm(threshold, boost, law.mean, (a, b), (rise, saturation))

@@ -204,8 +204,8 @@ def _largest_degree(question: Question) -> float:
 def _bounded(question: Question) -> Setting:
     if is_unbounded(question.law):
         raise NoFormulaError(
-            f"degrees is {question.law}, and the paper's theory needs a largest degree; "
-            "give the PowerLaw a k_max (the paper takes sqrt(n_nodes))."
+            f"degrees is {question.law}, and the paper's theory needs a largest degree",
+            "give the PowerLaw a k_max (the paper takes sqrt(n_nodes)).",
         )
     return question.setting
 
@@ -213,7 +213,7 @@ def _bounded(question: Question) -> Setting:
 def _power_law(question: Question) -> PowerLaw:
     if not isinstance(question.law, PowerLaw):
         raise NoFormulaError(
-            f"degrees is {question.law}, and this formula needs an exponent; give a PowerLaw."
+            f"degrees is {question.law}, and this formula needs an exponent", "give a PowerLaw."
         )
     return question.law
 
@@ -222,7 +222,7 @@ def _scale_free_exponent(question: Question) -> float:
     exponent = _power_law(question).exponent
     if not 2 < exponent < 3:
         raise NoFormulaError(
-            f"exponent is {exponent}, and the algebraic law holds only between 2 and 3; "
-            "use mean_infection_time instead."
+            f"exponent is {exponent}, and the algebraic law holds only between 2 and 3",
+            "use mean_infection_time instead.",
         )
     return exponent

@@ -46,9 +46,9 @@ class Setting:
         self.growth = float(self.ends @ self.degrees) - 2
         if self.growth < 1e-6:
             raise NoFormulaError(
-                "The timing theory does not apply: it needs a giant component, that is "
-                f"<k^2>/<k> above 2, and these degrees give {self.growth + 2:.4g}. "
-                "Simulate with infection_times instead."
+                "The timing theory does not apply: it needs a giant component, that is <k^2>/<k> "
+                f"above 2, and these degrees give {self.growth + 2:.4g}",
+                "simulate with infection_times instead.",
             )
         later = Population.of(table).later
         self.escape = 0.0
@@ -86,9 +86,9 @@ class Question:
     def _heed_components(self, largest: int) -> None:
         if 4 * largest < self.largest_size:
             raise NoFormulaError(
-                f"The timing theory does not apply: the degrees imply a giant component of "
-                f"{self.largest_size:,.0f} nodes, and the largest component has {largest:,}. "
-                "Give network.largest_component(), or simulate with infection_times."
+                "The timing theory does not apply: the degrees imply a giant component of "
+                f"{self.largest_size:,.0f} nodes, and the largest component has {largest:,}",
+                "give network.largest_component(), or simulate with infection_times.",
             )
         self.largest_size = min(self.largest_size, largest)
 

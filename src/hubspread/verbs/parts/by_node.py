@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError
+from ...base.errors import ArgumentError
 from ...networks.network import Network
 from ...runs.ensemble import Ensemble
 
 
 def require_one_network(ensemble: Ensemble) -> None:
     if ensemble.networks > 1:
-        raise InputError(
-            f"networks is {ensemble.networks}, but a node belongs to one network; leave networks "
-            "out."
+        raise ArgumentError(
+            "networks",
+            f"is {ensemble.networks}, but a node belongs to one network; leave networks out.",
         )
 
 

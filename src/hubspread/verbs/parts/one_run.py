@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base import checks
 from ...base.arrays import Array
-from ...base.errors import InputError
+from ...base.errors import ArgumentError
 from ...base.limits import require_memory
 from ...base.streams import run_of_seed
 from ...engines.batches import NEVER, exposure_counts, halt_after, new_batch
@@ -40,13 +40,16 @@ _Result = TypeVar("_Result")
 
 def checked_until(model: Model, until: float | None) -> float:
     if until is not None and model._has(Feature.GENERATIONS):
-        raise InputError(
-            f"until is {checks.shown(until)}, but {type(model).__name__} has no clock; "
-            "leave until out, or use a continuous-time model."
+        raise ArgumentError(
+            "until",
+            f"is {checks.shown(until)}, but {type(model).__name__} has no clock; leave until out, "
+            "or use a continuous-time model.",
         )
     end = math.inf if until is None else checks.non_negative_or_infinite("until", until)
     if model._has(Feature.ENDLESS) and end == math.inf:
-        raise InputError(f"until is {until}, and {why_endless(model)}; give the time to stop at.")
+        raise ArgumentError(
+            "until", f"is {until}, and {why_endless(model)}; give the time to stop at."
+        )
     return end
 
 

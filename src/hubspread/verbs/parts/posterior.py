@@ -1,6 +1,7 @@
 """A result of `fit` as the source of each run's model."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,25 +13,31 @@ from ...base.errors import InputError, warn
 from ...models.grid import Scenario
 from ...models.spreading import Model
 from ...models.unknowns import Path, with_numbers
+from ...networks.timeline import TimedNetwork
+from ...results.migration import with_verdict
 from ...results.provenance import rebuild
 from ...runs.jobs import describe
-from .fit_doubts import NO_FIT
 
 
 @dataclass(frozen=True)
 class Posterior:
     model: Model
-    measures: list[Any]  # those of the fit, as its record describes them
-    paths: dict[str, Path]  # of the unknowns in the model and those measures
+    measures: tuple[Any, ...]  # the very objects that the fit was given; none once it was stored
+    paths: dict[str, Path]  # of the unknowns in the model and in the measures of the fit
     values: Floats  # sample, unknown
     network: dict[str, Any]  # as the record describes it
-    fits: bool
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Posterior":
         record = json.loads(result.attrs.get("provenance", "{}"))
         if record.get("verb") != "fit":
             raise InputError("model is a dataset that fit did not return; give one, or a model.")
+        if not with_verdict(result).attrs["fits"]:
+            raise InputError(
+                "This fit failed: no values in its ranges gave outbreaks like the counts, so its "
+                "samples say nothing about the disease. Fit again with wider ranges or another "
+                "model, or give the disease itself."
+            )
         paths = {name: tuple(path) for name, path in record["paths"].items()}
         if not all(name in result and result[name].dims == ("sample",) for name in paths):
             raise InputError(
@@ -41,31 +48,42 @@ class Posterior:
             raise InputError("model is a fit with no samples left; select at least one.")
         values = np.reshape([result[name].values for name in paths], (-1, result.sizes["sample"]))
         model, network = rebuild(record["model"]), record["network"]
-        fits = NO_FIT not in result.attrs.get("warnings", "")
-        return cls(model, record["measure"], paths, values.T.astype(float), network, fits)
+        return cls(
+            model, result.encoding.get("measures", ()), paths, values.T.astype(float), network
+        )
 
     def warn_if_unsuited(self, source: Any) -> None:
-        if not self.fits:
-            warn("No values fitted the counts, so plans that are judged by this fit may mislead.")
         ours, theirs = (x.get("fingerprint", x) for x in (describe(source), self.network))
+        if isinstance(source, TimedNetwork) and ours != theirs:  # recurring changes no rate
+            ours = replace(source.contacts, repeat=None)._fingerprint
         if ours != theirs:
             warn(
                 "The fit was made on another network, or on this one with other weights or times. "
-                "Its rate per link is used as it is, and may give another R0 here."
+                "Its rate per link is used as it is, and may give another R0 here.",
+                "fit_on_another_network",
             )
 
     @property
     def median_model(self) -> Model:
         """With each unknown at its median. Of two middle values it takes one, to stay whole."""
         medians = np.quantile(self.values, 0.5, axis=0, method="lower")
-        return replace(self, values=medians[None]).apply(Scenario(self.model, ()), 0).model
+        return replace(self, values=medians[None]).apply(Scenario(self.model, ()), {}, 0).model
 
-    def apply(self, scenario: Scenario, sample: int) -> Scenario:
-        """The sample's values go into the model, and into each measure that the fit had too."""
-        places = {0: 0}
-        for place, measure in enumerate(scenario.measures if self.measures else (), 1):
-            if (described := describe(measure)) in self.measures:
-                places[self.measures.index(described) + 1] = place
+    def fitted_among(self, measures: Sequence[Any]) -> dict[int, int]:
+        """From the fit's measures to their places in a plan, both counted from 1.
+
+        A measure that merely equals one of the fit's is another: its numbers are meant as given.
+        """
+        return {
+            theirs: ours
+            for theirs, fitted in enumerate(self.measures, 1)
+            for ours, measure in enumerate(measures, 1)
+            if measure is fitted
+        }
+
+    def apply(self, scenario: Scenario, fitted: dict[int, int], sample: int) -> Scenario:
+        """Put a sample's values into the model, and into the measures of `fitted_among`."""
+        places = {0: 0} | fitted
         values = {
             (places[int(path[0])], *path[1:]): value
             for path, value in zip(self.paths.values(), self.values[sample].tolist(), strict=True)

@@ -1,8 +1,10 @@
 """The unknowns of a fit: their ranges, and the model and measures that their values give."""
 
 import itertools
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +12,19 @@ import numpy as np
 from ... import theory
 from ...base import checks
 from ...base.arrays import Floats
-from ...base.errors import InputError
+from ...base.errors import ArgumentError, InputError
 from ...formats.case_counts import CaseCounts
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.unknowns import Path, find_number, numbers_in, with_numbers
+from ...networks.contacts import Contacts
 from ...results.variables import VARIABLES
 
 #: Unknowns that belong to the counts, and not to the model.
 OF_COUNTS = "reporting", "began"
 RATE: Path = 0, "rate"
-_KNOTS_OF_R0, _KNOTS_OF_OTHERS = 13, 3
+#: The grid for the rate is refined until it misses the rate by less than this share.
+_TOLERANCE, _MOST_HALVINGS = 0.004, 9
 
 
 class Unknown(NamedTuple):
@@ -38,9 +42,10 @@ class Unknown(NamedTuple):
 
 def checked_unknowns(unknown: Any, scenario: Scenario, counts: CaseCounts) -> dict[str, Unknown]:
     if not isinstance(unknown, Mapping) or not unknown:
-        raise InputError(
-            f"unknown is {checks.shown(unknown)}; give each unknown a range, as in "
-            '{"rate": (0.01, 0.2)}.'
+        raise ArgumentError(
+            "unknown",
+            f'is {checks.shown(unknown)}; give each unknown a range, as in {{"rate": (0.01, '
+            "0.2)}.",
         )
     model, owners = scenario.model, (scenario.model, *scenario.measures)
     has_r0 = model._has(Feature.CONTINUOUS_TIME) and not model._has(Feature.ENDLESS)
@@ -60,7 +65,9 @@ def checked_unknowns(unknown: Any, scenario: Scenario, counts: CaseCounts) -> di
     paths = {name: RATE if name == "r0" else own.path for name, own in found.items()}
     for one, other in itertools.combinations(paths, 2):
         if paths[one] and paths[one] == paths[other]:
-            raise InputError(f"unknown holds {one} and {other}, and one fixes the other; keep one.")
+            raise ArgumentError(
+                "unknown", f"holds {one} and {other}, and one fixes the other; keep one."
+            )
     return found
 
 
@@ -105,37 +112,58 @@ class Prior:
 
         paths = {name: own.path for name, own in self.unknowns.items() if own.path[:1] == (0,)}
 
-        def log_ratio(point: Any) -> float:
+        @cache
+        def log_ratio(*point: float) -> float:
             values = _values(self.unknowns, np.array([point]))
             r0 = max(values["r0"][0], 1e-6)
             course: Any = scenario_at(self.scenario, paths, values, 0).model
             try:
-                return float(np.log(theory.epidemic.rate_for(where, r0, course) / r0))
-            except InputError as error:
-                cause = str(error).replace("reproduction_number is", "R0 is")
-                raise InputError(f"In the range of r0: {cause}") from error
+                return math.log(float(theory.epidemic.rate_for(where, r0, course)) / r0)
+            except ArgumentError as error:
+                raise InputError(f"In the range of r0: {error.renamed('R0')}") from error
 
-        # Only the unknowns that change R0 get knots of their own.
-        top = np.ones(len(self.unknowns))
-        at_top, knots = log_ratio(top), []
+        # Only the unknowns that change R0 get an axis. Along each, the others are at their tops.
+        top, used, knots = [1.0] * len(self.unknowns), [], []
         for axis, name in enumerate(self.unknowns):
-            matters = name in paths and abs(log_ratio(top - np.eye(len(top))[axis]) - at_top) > 1e-6
-            count = _KNOTS_OF_R0 if name == "r0" else _KNOTS_OF_OTHERS if matters else 1
-            knots.append(np.linspace(1, 0, count) ** (1 if name == "r0" else 2))
-        table = np.reshape([*map(log_ratio, itertools.product(*knots))], [*map(len, knots)])
-        used = [axis for axis, own in enumerate(knots) if len(own) > 1]
-        between = RegularGridInterpolator([knots[axis] for axis in used], table.squeeze())
+
+            def along(place: float, axis: int = axis) -> float:
+                return log_ratio(*top[:axis], place, *top[axis + 1 :])
+
+            if name == "r0" or (name in paths and abs(along(1) - along(0)) > 1e-6):
+                used.append(axis)
+                knots.append([*_knots(along, 0, 1), 1])
+        points = np.ones((math.prod(map(len, knots)), len(top)))
+        points[:, used] = list(itertools.product(*knots))
+        table = np.reshape([log_ratio(*point) for point in points], [*map(len, knots)])
+        between = RegularGridInterpolator(knots, table)
         return replace(self, where=where, log_ratios=lambda points: between(points[:, used]))
 
-    def reproduction_numbers(self, values: Mapping[str, Floats]) -> Floats:
-        """Exact for each row's rate, which the grid gave only roughly."""
-        rates = values["rate"]
+    def with_exact_r0(self, values: dict[str, Floats]) -> dict[str, Floats]:
+        """Make each row's R0 and rate agree exactly, and keep R0 within its range."""
+        if isinstance(self.where, Contacts):  # there the formula is less precise than the grid
+            return values
+        rates = values["rate"].copy()
         _, rows, places = np.unique(rates, return_index=True, return_inverse=True)
+        models: list[Any] = [self.scenario_at(values, row).model for row in rows]
         if len(self.paths) == 1:  # one call then serves all
-            model = with_numbers(self.scenario.model, {RATE[1:]: rates[rows].tolist()})
-            return np.asarray(theory.reproduction_number(self.where, model))[places]
-        models = (self.scenario_at(values, row).model for row in rows)
-        return np.array([theory.reproduction_number(self.where, model) for model in models])[places]
+            swept = replace(models[0], rate=rates[rows].tolist())
+            exact = np.asarray(theory.reproduction_number(self.where, swept))
+        else:
+            exact = np.array([theory.reproduction_number(self.where, model) for model in models])
+        within = exact.clip(*self.unknowns["r0"][:2])
+        for place in np.flatnonzero(within != exact):
+            rate = theory.epidemic.rate_for(self.where, within[place], models[place])
+            rates[places == place] = rate
+        return values | {"r0": within[places], "rate": rates}
+
+
+def _knots(function: Callable[[float], float], low: float, high: float) -> list[float]:
+    """From ``low`` to just before ``high``, so close that straight lines follow the function."""
+    middle = (low + high) / 2
+    miss = abs(function(middle) - (function(low) + function(high)) / 2)
+    if miss / 4 < _TOLERANCE or high - low <= 2**-_MOST_HALVINGS:  # halving leaves a quarter
+        return [low, middle]
+    return _knots(function, low, middle) + _knots(function, middle, high)
 
 
 def _values(unknowns: Mapping[str, Unknown], points: Floats) -> dict[str, Floats]:
