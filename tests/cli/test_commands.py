@@ -31,7 +31,7 @@ def test_generate_writes_the_network_that_info_describes(cli):
 def test_info_has_the_published_counts(cli, public_networks):
     for entry in json.loads((public_networks / "manifest.json").read_text()):
         columns = f"--columns {entry['columns']}" if entry["columns"] else ""
-        found = cli.json(f"info '{public_networks / entry['file']}' {columns}")
+        found = cli.json(f"info '{public_networks / entry['file']}' {columns} --undirected")
         for name in ("n_nodes", "n_links", "max_degree", "largest_component"):
             assert found[name] == entry[name], entry["file"]
 

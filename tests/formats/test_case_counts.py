@@ -84,6 +84,7 @@ def test_uneven_rows_need_to_be_explained(read):
     with pytest.raises(hs.InputError, match="from 2 to 5 days apart"):
         read(text)
     assert held(read(text, "since")) == (None, [0, 2, 4, 9], [1, 0, 6])
+    assert held(read(text + "3,\n", "since")) == held(read(text, "since"))
     assert held(read(text, 1))[2] == [1, -1, 0, -1, -1, -1, -1, 6]
 
 

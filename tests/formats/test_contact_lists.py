@@ -101,8 +101,7 @@ def test_contacts_listed_from_both_sides_count_once(read):
     text = "t,i,j\n0,1,2\n0,2,1\n1,3,2\n1,2,3\n"
     assert rows(read(text, unit="min")) == [(1, 2, 0, 1), (2, 3, 1, 2)]
     assert read(text, unit="min", directed=True).n_contacts == 4
-    with pytest.warns(hs.HubspreadWarning, match="2 rows repeat"):
-        assert read(text + "2,1,2\n", unit="min").n_contacts == 5
+    assert read(text + "2,1,2\n", unit="min").n_contacts == 3
 
 
 def test_weights_and_the_period(read):

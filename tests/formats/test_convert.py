@@ -40,7 +40,7 @@ def test_igraph():
 
 @pytest.mark.parametrize("kind", [sparse.csr_array, sparse.lil_matrix, sparse.triu, np.array])
 def test_matrices(links, kind):
-    network = hs.as_network(kind(EXPECTED.to_scipy().toarray()), weight=True)
+    network = hs.as_network(kind(EXPECTED.to_scipy().toarray()), weight=True, directed=False)
     assert (network.n_nodes, links(network)) == (4, {(0, 1): 2.5, (1, 2): 4})
 
 

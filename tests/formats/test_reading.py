@@ -109,7 +109,7 @@ def test_packing_is_found_from_content(read, links, pack):
 def test_files_from_networkx(tmp_path, links, writer, directed):
     graph = nx.gnm_random_graph(30, 90, seed=1, directed=directed)
     graph = nx.relabel_nodes(graph, {node: f"é{node}" for node in graph})
-    nx.set_edge_attributes(graph, {edge: n / 4 for n, edge in enumerate(graph.edges)}, "weight")
+    nx.set_edge_attributes(graph, {edge: n / 4 for n, edge in enumerate(graph.edges, 1)}, "weight")
     path = tmp_path / f"network.{writer}"
     getattr(nx, f"write_{writer}")(graph, path)
     weighted = writer != "adjlist"

@@ -204,7 +204,7 @@ def test_pajek_defaults(read, links):
 def test_other_disagreements_are_warned_of(read):
     with pytest.warns(hs.HubspreadWarning, match="both 'weight' and 'value'"):
         read(GML.format("value 3"), weight=True)
-    with pytest.warns(hs.HubspreadWarning, match="both triangles"):
+    with pytest.raises(hs.InputError, match="other triangle"):
         read(BANNER + "real symmetric\n2 2 2\n1 2 2\n2 1 3", weight=True)
 
 

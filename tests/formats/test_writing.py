@@ -35,7 +35,7 @@ def networks(draw, kinds, isolated):
     labels = draw(st.lists(draw(st.sampled_from(kinds)), min_size=2, max_size=7, unique=True))
     pairs = st.permutations(labels).map(lambda order: order[:2])
     edges = draw(st.lists(pairs, min_size=0 if isolated else 1, max_size=12))
-    weight = st.floats(0, 1e300) | st.integers(0, 3)
+    weight = st.floats(1e-300, 1e300) | st.integers(1, 3)
     weights = draw(st.none() | st.lists(weight, min_size=len(edges), max_size=len(edges)))
     nodes = labels if isolated else None
     return hs.Network.from_edges(edges, nodes=nodes, weights=weights, directed=draw(st.booleans()))

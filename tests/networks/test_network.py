@@ -14,14 +14,15 @@ ROWS = st.lists(st.tuples(st.integers(0, 7), st.integers(0, 7), st.integers(0, 5
 
 @given(ROWS, st.booleans(), st.booleans())
 def test_agrees_with_a_dense_matrix(rows, directed, weighted):
+    weights = [row[2] for row in rows] if weighted else None
+    net = from_edges([row[:2] for row in rows], nodes=range(8), weights=weights, directed=directed)
+    rows = [row for row in rows if row[2] or not weighted]
     present, total = np.zeros((8, 8), bool), np.zeros((8, 8))
     for source, target, weight in rows:
         if source != target:
             for pair in [(source, target)] if directed else [(source, target), (target, source)]:
                 present[pair] = True
                 total[pair] += weight
-    weights = [row[2] for row in rows] if weighted else None
-    net = from_edges([row[:2] for row in rows], nodes=range(8), weights=weights, directed=directed)
     np.testing.assert_array_equal(net.to_scipy().toarray(), total if weighted else present)
     np.testing.assert_array_equal(net.degrees, present.sum(axis=1))
     assert net.to_scipy().has_sorted_indices

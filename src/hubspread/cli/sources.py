@@ -26,7 +26,7 @@ _SETTINGS = {
     "poisson": ("mean", *_BUILDING),
     "erdos-renyi": ("nodes", "mean_degree"),
 }
-_FOR_EVERY_FILE = "format", "columns", "directed", "nodes", "where"
+_FOR_EVERY_FILE = "format", "columns", "nodes", "where"
 _FOR_TIMES = "time", "end", "unit", "resolution", "repeat"
 _TIMED = Parameter(group=Group("Timed contacts", sort_key=7.5))
 By = Annotated[
@@ -48,7 +48,9 @@ class Reading:
     weight: Annotated[str | None, Parameter(metavar="COLUMN")] = None
     """Use weights: a name, a position, 'auto', or 'count' for the number of contacts."""
     directed: bool = False
-    """Transmit only along each link's direction."""
+    """Transmit only from each link's first node to its second."""
+    undirected: bool = False
+    """Transmit both ways, even if the file declares a direction."""
     scale_weights: bool = False
     """Divide the weights by their mean."""
     largest_component: bool = False
@@ -79,6 +81,9 @@ class Reading:
             refuse_unused("no --weight is given", scale_weights=self.scale_weights)
         weight = True if self.weight == "auto" else self.weight
         shared: dict[str, Any] = {name: getattr(self, name) for name in _FOR_EVERY_FILE}
+        if self.directed and self.undirected:
+            raise InputError("--directed and --undirected contradict each other; give one.")
+        shared["directed"] = False if self.undirected else self.directed or None
         times: dict[str, Any] = {name: getattr(self, name) for name in _FOR_TIMES}
         network: hs.Network | hs.Contacts
         if self.timed:

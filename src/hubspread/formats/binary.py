@@ -4,6 +4,7 @@ import io
 import json
 import tokenize
 import zipfile
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -85,7 +86,11 @@ def read_binary(data: bytes) -> Network:
     if not (sized and _is_simple(offsets, neighbours, weights, weights.view(np.uint64), directed)):
         raise InputError(_DAMAGED)
     adjacency = Adjacency(offsets, neighbours, weights)
-    return Network(adjacency, labels, weighted, directed, _attributes=attributes_of(values))
+    network = Network(adjacency, labels, weighted, directed)
+    if not weights.all():  # earlier releases kept links of weight 0
+        sources, targets, weights = network._links()
+        network = Network._from_indices(sources, targets, n_nodes, labels, weights, directed)
+    return replace(network, _attributes=attributes_of(values))
 
 
 def _array(archive: zipfile.ZipFile, name: str, dtype: str) -> Array:

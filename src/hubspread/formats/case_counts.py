@@ -191,6 +191,10 @@ def _shift(table: Table, column: int, edges: Floats, is_dated: bool, interval: A
 
 def _intervals(times: Floats, counts: Floats, interval: Any) -> tuple[Floats, Floats]:
     """Intervals without a gap, each of which ends at its row's time, and their counts."""
+    if interval == "since":  # a row without a count is no report, so the next one covers its time
+        reported = ~np.isnan(counts)
+        reported[: np.argmax(reported)] = True
+        times, counts = times[reported], counts[reported]
     steps = np.diff(times)
     if not len(steps) and interval in (None, "since"):
         raise InputError(

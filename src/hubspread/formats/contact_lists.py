@@ -1,6 +1,6 @@
 """Reading timed contacts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
@@ -17,6 +17,7 @@ from ..base.words import amount, counted
 from ..networks.contacts import ContactRows, Contacts, outside_period
 from .convert import object_links
 from .links import COUNT, Links, Weight, doubt
+from .mirrors import find_mirrors
 from .node_values import attributes_of
 from .paths import checked_path, is_path, reading
 from .reading import checked_columns, checked_directed, checked_format, checked_weight, source_links
@@ -41,7 +42,7 @@ def read_contacts(
     weight: Weight = None,
     nodes: Any = None,
     where: str | Sequence[str] | None = None,
-    directed: bool | None = False,
+    directed: bool | None = None,
     format: str | None = None,
 ) -> Contacts:
     """Read timed contacts. Their times become days from the first contact.
@@ -67,7 +68,8 @@ def read_contacts(
     weight
         The column that multiplies the rate during each contact.
     directed
-        Whether a contact transmits only from its first node to its second.
+        Whether a contact transmits only from its first node to its second. By default it does if
+        the input declares a direction, unless every contact has an equal mirror.
     columns, nodes, where, format
         As in `read_network`.
 
@@ -138,6 +140,7 @@ def _contacts(
         raise InputError("It has no contacts. Give a file with one contact a row.")
     name = _weight_name(links, weight)
     weights = None if name is None else links.weights(name, links.notes)
+    links, weights = links.without_zeros(weights)
     begins, ends = _times(links, name, selection, unit, resolution)
     if period is not None:
         _check_period(links, begins, ends, period)
@@ -151,9 +154,9 @@ def _contacts(
         ends,
         np.ones(len(begins)) if weights is None else weights,
     )
-    rows = _both_ways(rows, links) if directed else _each_once(rows, links)
+    rows, directed = _with_direction(rows, links, directed)
     labels = np.arange(links.n_nodes) if links.labels is None else links.labels
-    contacts = Contacts._from_rows(rows, labels, bool(directed), period and period / DAY)
+    contacts = Contacts._from_rows(rows, labels, directed, period and period / DAY)
     attributes = attributes_of(links.node_values)
     return replace(contacts, notes=tuple(links.notes), _attributes=attributes)
 
@@ -295,41 +298,23 @@ def _check_period(links: Links, begins: Floats, ends: Floats, period: float) -> 
         )
 
 
-def _both_ways(rows: ContactRows, links: Links) -> ContactRows:
-    """Among directed contacts, those that the file marks as undirected get a reverse."""
-    mutual = np.broadcast_to(links.one_way is not None and ~np.asarray(links.one_way), len(rows[0]))
-    if not mutual.any():
-        return rows
-    links.notes.append("Links that are marked as undirected transmit both ways.")
-    back = rows.targets, rows.sources, rows.begins, rows.ends, rows.weights
-    columns: Iterable[tuple[Any, Any]] = zip(rows, back, strict=True)
-    return ContactRows._make(np.append(own, reverse[mutual]) for own, reverse in columns)
-
-
-def _each_once(rows: ContactRows, links: Links) -> ContactRows:
-    """A list that has every contact from both sides counts each once, as a fixed network does."""
-    if np.any(links.one_way):
-        links.notes.append(
-            f"The links have a direction, not used without {option('directed', True)}."
-        )
-    lower, higher = np.minimum(*rows[:2]), np.maximum(*rows[:2])
-    codes = lower.astype(np.uint64) << np.uint64(32) | higher
-    for values in rows[2:]:  # equal codes then mean equal rows, but for a chance of 2**-64
-        for _ in range(2):
-            codes *= np.uint64(0x9E3779B97F4A7C15)
-            codes ^= codes >> np.uint64(32)
-        codes ^= values.view(np.uint64)
-    forward, backward = (
-        np.sort(codes[(rows.sources == end) & (lower < higher)]) for end in (lower, higher)
-    )
-    if len(forward) and np.array_equal(forward, backward):
-        links.notes.append("Every contact is listed in both directions, and counts once.")
-        return ContactRows._make(column[rows.sources == lower] for column in rows)
-    codes.sort()
-    if n_repeats := np.count_nonzero(codes[1:] == codes[:-1]):
-        doubt(
-            links.notes,
-            f"The pair and the times of {counted(n_repeats, 'row')} repeat those of another, and "
-            "such rows add up. If they record one contact twice, remove them.",
-        )
-    return rows
+def _with_direction(
+    rows: ContactRows, links: Links, directed: bool | None
+) -> tuple[ContactRows, bool]:
+    """The contacts, and whether they are directed. If not, one listed from both sides is one."""
+    if not directed:
+        both, agree = find_mirrors(*rows[:2], rows.weights, rows.begins, rows.ends)
+        is_mutual = (rows.sources == rows.targets) | ~np.asarray(links.one_way, bool)
+        is_mutual[both[agree]] = True
+        if not is_mutual.all():
+            directed = directed is None
+            links.note_direction(is_kept=directed)
+        again = both[agree & (rows.sources[both] > rows.targets[both])]
+        if not directed and len(again):
+            links.notes.append("A contact that is listed in both directions counts once.")
+            rows = ContactRows._make(np.delete(column, again) for column in rows)
+    if not directed:
+        return rows, False
+    sources, targets, listed = links.both_ways()
+    ends = sources.astype(np.uint32), targets.astype(np.uint32)
+    return ContactRows(*ends, *(column[listed] for column in rows[2:])), True

@@ -16,7 +16,7 @@ from ..networks.labels import label_array, number_labels
 from ..networks.network import Network, _flat_ends
 from .links import Links, Weight, attribute_values, matrix_links
 from .node_values import by_name, plain_columns
-from .reading import checked_directed, checked_weight, read_network, unchanged
+from .reading import as_asked, checked_directed, checked_weight, read_network
 from .tables.frames import frame_links
 from .tables.readings import Columns
 from .tables.selection import EVERYTHING, Selection
@@ -32,13 +32,13 @@ def as_network(obj: Any, *, weight: Weight = None, directed: bool | None = None)
     obj
         A networkx or igraph graph; a square SciPy or NumPy matrix; a DataFrame of links, or a
         square one with the same labels on both axes; pairs of labels; a path; or a `Network`,
-        which is returned as it is.
+        which can only lose its direction.
     weight
         The attribute or column that holds the weights; True for the obvious one, such as a
         matrix's entries; ``"count"`` for how often a link is listed.
     directed
-        True keeps the links' direction and False drops it. By default it is dropped, with a
-        warning if the input has one.
+        True keeps the links' direction and False drops it. By default it is kept if the input
+        has one, unless every link has an equal mirror.
 
     Examples
     --------
@@ -49,7 +49,7 @@ def as_network(obj: Any, *, weight: Weight = None, directed: bool | None = None)
     """
     weight, directed = checked_weight(weight), checked_directed(directed)
     if isinstance(obj, Network):
-        return unchanged(obj, weight, directed)
+        return as_asked(obj, weight, directed)
     if isinstance(obj, str | os.PathLike):
         return read_network(obj, weight=weight, directed=directed)
     if isinstance(obj, Contacts):

@@ -10,14 +10,13 @@ import numpy as np
 
 from ..base.arrays import Array, Floats
 from ..base.checks import shown
-from ..base.compiling import kernel
 from ..base.errors import InputError, warn
 from ..base.limits import require_index_range
 from ..base.spelling import option, spelled
-from ..base.streams import bits
-from ..networks.labels import number_labels
+from ..base.words import counted
 from ..networks.network import Network
 from .cells import Place, floats, kind_of
+from .mirrors import find_mirrors, is_own_mirror, is_symmetric
 from .node_values import NodeValues, attributes_of
 
 if TYPE_CHECKING:
@@ -31,11 +30,6 @@ CHANGING = "not the same at all times"
 COUNT = "count"
 _TIME_NAME = re.compile(r"(?i)(t_?)?(start|begin)(_?(time|date))?|t|time(stamp)?|date")
 _WEIGHT_NAMES = ("weight", "weights", "value", "w")
-_DIRECTION_DROPPED = (
-    "The links have a direction, which was dropped, so each transmits both ways. Give "
-    "directed=True to as_network or read_network to keep it, or directed=False to drop it "
-    "without this warning."
-)
 
 
 @dataclass
@@ -65,6 +59,7 @@ class Links:
     n_left_out: int = 0
     by_spell: "Callable[[], Links] | None" = None  # where one link can have several times
     from_spells: bool = False
+    from_matrix: bool = False
 
     @property
     def n_listed(self) -> int:
@@ -93,64 +88,125 @@ class Links:
         self.values, self.times, self.table, self.whole_table = {}, None, None, None
 
     def network(self, weight: Weight, directed: bool | None) -> Network:
-        """With ``directed`` None, the user has not said whether direction matters."""
-        notes, self.table = list(self.notes), None
-        sources, targets, one_way = self.sources, self.targets, self.one_way
-        weights = self.weights(weight, notes)
-        if isinstance(one_way, np.ndarray) and (one_way.all() or not one_way.any()):
-            one_way = bool(one_way.any()) if len(one_way) else None
-        if directed and isinstance(one_way, np.ndarray):
-            back = ~one_way & (sources != targets)
-            sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
-            weights = None if weights is None else np.append(weights, weights[back])
-        kept_apart = bool(directed) and one_way is not False
-        mirrored = not kept_apart and self._mirrored(weights)
-        if mirrored and weights is not None:
-            weights = np.where(sources < targets, weights, 0.0)
-        named = [name for name in self.values if _TIME_NAME.fullmatch(name)]
+        """With ``directed`` None, the links keep any direction that the input declares."""
+        self.table = None
+        links, weights = self.without_zeros(self.weights(weight, self.notes))
+        links._note_times()
         if weights is not None:
-            self.values = {}  # they keep the file's text in memory
-        network = Network._from_indices(
-            sources, targets, self.n_nodes, self.labels, weights, kept_apart
-        )
+            self.values = links.values = {}  # they keep the file's text in memory
+        if directed or (directed is None and np.any(links.one_way)):
+            network = links._directed(weights, certainly=bool(directed))
+        else:
+            network = links._undirected(weights)
         if not np.isfinite(network._adjacency.weights).all():
             raise InputError("The weights of a repeated link add up to infinity; scale them down.")
-        if self.times is not None:
-            notes.append(
+        if weights is None:
+            links._note_unused(network.n_repeats > 0, self.notes)
+        attributes = attributes_of(self.node_values)
+        return replace(network, notes=tuple(self.notes), _attributes=attributes)
+
+    def without_zeros(self, weights: Floats | None) -> tuple["Links", Floats | None]:
+        """A weight of 0 is no link, whether or not the other weights are used."""
+        named = [name for name in self.values if name.strip().casefold() in _WEIGHT_NAMES]
+        zeros = np.zeros(0, bool) if weights is None else weights == 0
+        if named and not self.unit_weights and (weights is None or (weights == 1).all()):
+            zeros = floats(self.values[named[0]](), self.place, decimal_comma=True) == 0
+        if not zeros.any():
+            return self, weights
+        self.notes.append(f"A weight of 0 is no link: {counted(zeros.sum(), 'pair')} left out.")
+        return self.part(np.flatnonzero(~zeros)), None if weights is None else weights[~zeros]
+
+    def both_ways(self) -> tuple[Array, Array, Array | slice]:
+        """Sources and targets with a mirror for each link marked as undirected, and their rows."""
+        mutual = self.one_way is not None and ~np.asarray(self.one_way)
+        if not np.any(mutual):
+            return self.sources, self.targets, slice(None)
+        self.notes.append("Links that are marked as undirected transmit both ways.")
+        back = np.flatnonzero(mutual & (self.sources != self.targets))
+        sources = np.append(self.sources, self.targets[back])
+        targets = np.append(self.targets, self.sources[back])
+        return sources, targets, np.append(np.arange(len(self.sources)), back)
+
+    def note_direction(self, is_kept: bool) -> None:
+        flag = spelled("directed=False", "--undirected")
+        if is_kept:
+            self.notes.append(f"The links have a direction, which was kept; {flag} drops it.")
+        elif np.any(self.one_way):
+            self.notes.append(f"The links have a direction, which {flag} dropped.")
+
+    def _directed(self, weights: Floats | None, certainly: bool) -> Network:
+        """Unless the user insists, a network in which every link has a mirror is undirected."""
+        sources, targets, rows = self.both_ways()
+        weights = None if weights is None else weights[rows]
+        if not certainly and is_own_mirror(sources, targets, weights):
+            return self._each_once(sources, targets, weights)
+        network = Network._from_indices(sources, targets, self.n_nodes, self.labels, weights, True)
+        if not certainly and is_symmetric(network):
+            sources, targets, sums = network._links()
+            once = self._each_once(sources, targets, None if weights is None else sums)
+            repeats = once.n_repeats + network.n_repeats
+            return replace(once, n_self_loops=network.n_self_loops, n_repeats=repeats)
+        if weights is not None and network.n_repeats:
+            self.notes.append("The weights of repeated links were added up.")
+        if not certainly:
+            self.note_direction(is_kept=True)
+        return network
+
+    def _undirected(self, weights: Floats | None) -> Network:
+        sources, targets = self.sources, self.targets
+        if self.times is None and is_own_mirror(sources, targets, weights):
+            return self._each_once(sources, targets, weights)
+        weights = None if weights is None else self._shared_with_mirrors(weights)
+        network = Network._from_indices(sources, targets, self.n_nodes, self.labels, weights)
+        self.note_direction(is_kept=False)
+        if weights is not None and network.n_repeats:
+            self.notes.append("The weights of repeated links were added up.")
+        if self.one_way is None and network.n_repeats and self.times is None:
+            self.notes.append(
+                f"Links were merged whatever their direction; {option('directed', True)} keeps it."
+            )
+        return network
+
+    def _each_once(self, sources: Array, targets: Array, weights: Floats | None) -> Network:
+        """The undirected network of a list that is its own mirror."""
+        once = sources <= targets
+        weights = None if weights is None else weights[once]
+        network = Network._from_indices(
+            sources[once], targets[once], self.n_nodes, self.labels, weights
+        )
+        if self.from_matrix or once.all():
+            return network
+        self.notes.append("Every link is listed in both directions, and counts once.")
+        return replace(network, n_repeats=network.n_repeats + len(once) - int(once.sum()))
+
+    def _shared_with_mirrors(self, weights: Floats) -> Floats:
+        """In a list that gives its links from both sides, each side holds half of the weight.
+
+        Equal mirrors may be chance, as in a log of calls. They are not if most rows have one, or
+        if several different weights are all mirrored exactly.
+        """
+        times = [self.times()] if self.times else []
+        rows, agree = find_mirrors(self.sources, self.targets, weights, *times)
+        is_usual = 3 * agree.sum() > 2 * np.count_nonzero(self.sources != self.targets)
+        if not (agree.mean() >= 0.9 if is_usual else agree.all() and len({*weights[rows]}) > 2):
+            return weights
+        if not agree.all() and not np.any(self.one_way):
+            raise InputError(
+                "Nearly all links are listed in both directions with one weight, but the two "
+                f"directions of that on {self.place(int(rows[np.argmin(agree)]))} differ. Mend "
+                f"it, or give {option('directed', True)} to let each direction have its own."
+            )
+        self.notes.append("A link that is listed in both directions counts once.")
+        shared = weights.copy()
+        shared[rows] /= 2
+        return shared
+
+    def _note_times(self) -> None:
+        if self.times is not None or any(map(_TIME_NAME.fullmatch, self.values)):
+            self.notes.append(
                 "Each pair's meetings were merged into one link, and their times are ignored. "
                 f"{spelled('read_contacts', '--timed')} keeps them."
             )
-        elif named:
-            notes.append(
-                f"The links seem to have times ({named[0]!r}), which were ignored. "
-                f"{spelled('read_contacts', '--timed')} keeps them."
-            )
-        if mirrored:
-            once = "" if weights is None else " with the same weight"
-            notes.append(f"Every link is listed in both directions{once}, and counts once.")
-        elif weights is not None and network.n_repeats:
-            either = "" if kept_apart else ", in either direction,"
-            notes.append(f"The weights of repeated links{either} were added up.")
-            if not kept_apart and self.times is None and self._mostly_mirrored(weights):
-                warn(f"Most links, but not all, are listed both ways with one weight. {notes[-1]}")
-        if directed and one_way is False:
-            notes.append("The links are marked as undirected, so each transmits both ways.")
-        elif not directed and not mirrored:
-            if one_way is not None and one_way is not False:
-                notes.append(
-                    f"The links have a direction, not used without {option('directed', True)}."
-                )
-                if directed is None and np.any(one_way & (sources != targets)):
-                    warn(_DIRECTION_DROPPED)
-            elif one_way is None and network.n_repeats and self.times is None:
-                notes.append(
-                    f"Links were merged whatever their direction; {option('directed', True)} "
-                    "keeps it."
-                )
-        if weights is None:
-            self._note_unused(network.n_repeats > 0 and not mirrored, notes)
-        attributes = attributes_of(self.node_values)
-        return replace(network, directed=bool(directed), notes=tuple(notes), _attributes=attributes)
 
     def weights(self, weight: Weight, notes: list[str]) -> Floats | None:
         if weight is None or weight is False:
@@ -225,32 +281,6 @@ class Links:
                 f"to count every meeting, give {option('weight', COUNT)}."
             )
 
-    def _mirrored(self, weights: Floats | None) -> bool:
-        """Whether the list is its own mirror image: each row has a twin with its ends swapped."""
-        forward = self.sources < self.targets
-        if not forward.any() or forward.sum() != (self.sources > self.targets).sum():
-            return False
-        if _imbalance(self.sources.astype(np.uint32), self.targets.astype(np.uint32)):
-            return False
-        keys = [np.minimum(self.sources, self.targets), np.maximum(self.sources, self.targets)]
-        if self.times is not None:
-            keys.append(number_labels(self.times())[0])
-        elif weights is None:
-            return True
-        table = np.array([np.ones(len(forward)) if weights is None else weights, *keys])
-        first, second = table[:, forward], table[:, self.sources > self.targets]
-        first, second = first[:, np.lexsort(first)], second[:, np.lexsort(second)]
-        same_weights = np.allclose(first[0], second[0], rtol=1e-9, atol=0)
-        return bool(same_weights and np.array_equal(first[1:], second[1:]))
-
-    def _mostly_mirrored(self, weights: Floats) -> bool:
-        # Of a long list, a sample of the pairs will do. Both directions have the same sum.
-        rows = np.flatnonzero((self.sources + self.targets) % (len(weights) // 10**5 | 1) == 0)
-        listed = Network._from_indices(
-            self.sources[rows], self.targets[rows], self.n_nodes, None, weights[rows], True
-        ).to_scipy()
-        return bool(2 * (listed - listed.T).count_nonzero() < listed.count_nonzero())
-
 
 def doubt(notes: list[str], text: str) -> None:
     """Warn, and keep the warning among the notes."""
@@ -264,39 +294,29 @@ def _is_numeric(cells: Array) -> bool:
     return kind_of(given) in ("integer", "decimal")
 
 
-@kernel
-def _imbalance(sources: Array, targets: Array) -> Any:
-    """0 if each pair is listed as often as its reverse; otherwise 0 with chance 2**-64."""
-    total = np.uint64(0)
-    for link in range(len(sources)):
-        total += bits(bits(0, sources[link]), targets[link])
-        total -= bits(bits(0, targets[link]), sources[link])
-    return total
-
-
 def entry_links(
     rows: Array, columns: Array, entries: Array, n_nodes: int, labels: Array | None, place: Place
 ) -> Links:
     """Links from the entries of a square matrix; a zero is no link."""
-    from scipy.sparse import coo_array
-
-    kept = np.flatnonzero(entries != 0)
-    forward, backward = (rows < columns)[kept], (rows > columns)[kept]
-    one_way = True if forward.any() and backward.any() else None
-    if forward.any() and forward.sum() == backward.sum():
-        matrix = coo_array((entries[kept], (rows[kept], columns[kept])), (n_nodes, n_nodes)).tocsr()
-        if not (matrix != matrix.T).nnz:
-            kept, one_way = kept[~backward], False
-    links = Links(
-        rows[kept], columns[kept], n_nodes, labels, lambda link: place(int(kept[link])), {}, one_way
+    kept = slice(None) if entries.all() else np.flatnonzero(entries)
+    sources, targets, weights = rows[kept], columns[kept], entries[kept]
+    return Links(
+        sources,
+        targets,
+        n_nodes,
+        labels,
+        lambda link: place(int(np.flatnonzero(entries)[link])),
+        {"weight": lambda: weights},
+        # One triangle stands for a symmetric matrix.
+        one_way=True if (sources < targets).any() and (sources > targets).any() else None,
+        numeric=["weight"],
+        unit_weights=bool((weights == 1).all()),
+        from_matrix=True,
     )
-    links.values["weight"] = lambda: entries[kept]
-    links.unit_weights = bool((entries[kept] == 1).all())
-    return links
 
 
 def matrix_links(matrix: Any, labels: Array | None) -> Links:
-    from scipy.sparse import coo_array
+    from scipy.sparse import csr_array
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise InputError(
@@ -304,8 +324,11 @@ def matrix_links(matrix: Any, labels: Array | None) -> Links:
             "one of real numbers, or two columns of labels."
         )
     require_index_range(matrix.shape[0], 0, "Use a part of it.")
-    entries = coo_array(matrix.astype(np.float64))
-    entries.sum_duplicates()
+    matrix = csr_array(matrix.astype(np.float64, copy=False))
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()  # the user's own stays as it is
+        matrix.sum_duplicates()
+    entries = matrix.tocoo(copy=False)
 
     def place(entry: int) -> str:
         return f"row {entries.row[entry]}, column {entries.col[entry]} (counted from 0)"
@@ -315,8 +338,7 @@ def matrix_links(matrix: Any, labels: Array | None) -> Links:
             f"On {place(int(np.argmax(gaps)))}, the matrix is NaN; give 0 for no link."
         )
     links = entry_links(entries.row, entries.col, entries.data, matrix.shape[0], labels, place)
-    if links.one_way is None and (links.sources != links.targets).any():
-        links.one_way = True  # triangular, as the matrix of a sorted acyclic graph is
+    links.one_way = True  # even if triangular, as the matrix of a sorted acyclic graph is
     return links
 
 

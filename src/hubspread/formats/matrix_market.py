@@ -10,7 +10,8 @@ from ..base.errors import InputError
 from ..base.spelling import option
 from .cells import floats, integers, is_integer, whole_number
 from .declared_nodes import check_declared, node_indices, two_sides
-from .links import Links, doubt, entry_links
+from .links import Links, entry_links
+from .mirrors import find_mirrors
 from .tables.layout import opening_comments
 from .tables.scanning import SPACES, Rows, scan
 
@@ -35,8 +36,6 @@ def lacks_size_line(opening: bytes) -> bool:
 
 
 def matrix_market_links(text: bytes, notes: list[str]) -> Links:
-    from scipy.sparse import coo_array, triu
-
     comments = opening_comments(text)
     lowered = [comment.lower() for comment in comments]
     banner = next((line.split() for line in lowered if line.startswith("matrixmarket")), [])
@@ -72,16 +71,21 @@ def matrix_market_links(text: bytes, notes: list[str]) -> Links:
         targets = targets + height
     links = entry_links(sources, targets, entries, len(labels), labels, rows.place)
     links.notes = notes
-    if mutual and links.one_way:
-        listed = coo_array((np.ones(len(rows)), (sources, targets)), (height, height)).tocsr()
-        if triu(listed.multiply(listed.T), 1).nnz and not links.unit_weights:
-            doubt(
-                notes,
-                "The matrix is called symmetric, but gives some links in both triangles, and not "
-                "all alike; such weights add up. Keep one triangle.",
+    return _symmetric(links) if mutual else links
+
+
+def _symmetric(links: Links) -> Links:
+    """A symmetric matrix may give an entry in both triangles, which is still one link."""
+    if links.one_way:
+        both, agree = find_mirrors(links.sources, links.targets, abs(links.values["weight"]()))
+        if not agree.all():
+            raise InputError(
+                f"The matrix is called symmetric, but the entry on {links.place(both[~agree][0])} "
+                "differs from that in the other triangle. Keep one triangle, or call it 'general'."
             )
-    if mutual:
-        links.one_way = False
+        upper = both[links.sources[both] < links.targets[both]]
+        links = links.part(np.delete(np.arange(len(links.sources)), upper))
+    links.one_way = False
     return links
 
 

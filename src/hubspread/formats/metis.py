@@ -10,6 +10,7 @@ from ..base.spelling import option
 from .cells import floats, integers, is_integer
 from .declared_nodes import check_declared, node_indices
 from .links import DISAGREEING, Links, entry_links
+from .mirrors import is_own_mirror
 from .tables.scanning import SPACES, Rows, scan
 
 
@@ -57,19 +58,21 @@ def metis_links(text: bytes, notes: list[str]) -> Links:
             f"The METIS header announces {n_links:,} links, each listed twice, but the rows hold "
             f"{len(listed):,} neighbours. The file is truncated or the header is wrong."
         )
-    labels = np.arange(1, n_nodes + 1)
-    links = entry_links(row[listed], targets, np.ones(len(listed)), n_nodes, labels, place)
-    if len(listed) > loops and links.one_way is not False:
+    sources = row[listed]
+    if not is_own_mirror(sources, targets, None):
         raise InputError(
             "A METIS file lists each link at both its nodes, and this one does not. Check that "
             "the blank lines of isolated nodes are all there."
         )
+    once, labels = np.flatnonzero(sources <= targets), np.arange(1, n_nodes + 1)
+    place_once = rows[sources[once]].place
+    links = entry_links(
+        sources[once], targets[once], np.ones(len(once)), n_nodes, labels, place_once
+    )
+    links.one_way, links.unit_weights = False, not has_weights
     if has_weights:
         weights = floats(cells[listed + 1], place)
-        links.values, links.unit_weights = (
-            {"weight": lambda: _agreeing(row[listed], targets, weights)},
-            False,
-        )
+        links.values = {"weight": lambda: _agreeing(sources, targets, weights)}
     notes.append("The file was read as METIS: each row lists the neighbours of one node.")
     links.notes = notes
     return links

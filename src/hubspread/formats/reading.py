@@ -109,8 +109,8 @@ def read_network(
         The name or position of the weights; True for the obvious ones; ``"count"`` for the
         number of contacts. By default links have no weights.
     directed
-        True keeps the links' direction and False drops it. By default it is dropped, with a
-        warning if the file declares one.
+        True keeps the links' direction and False drops it. By default it is kept if the file
+        declares one, unless every link has an equal mirror.
     nodes
         The nodes' attributes: a text table or a workbook with a row for each node, with or
         without a header, or a DataFrame indexed by label. See `Network.with_attributes`.
@@ -194,8 +194,8 @@ def checked_directed(directed: object) -> bool | None:
     return bool(directed)
 
 
-def unchanged(network: Network, weight: Weight, directed: bool | None) -> Network:
-    """A network that is already built, provided that it has what is asked for."""
+def as_asked(network: Network, weight: Weight, directed: bool | None) -> Network:
+    """A network that is already built. It can lose its direction, but gain nothing."""
     if weight is not None and not (network._weighted and (weight is True or weight == "weight")):
         raise InputError(
             f"weight is {checks.shown(weight)}, but this Network has no such weights. Leave "
@@ -206,7 +206,15 @@ def unchanged(network: Network, weight: Weight, directed: bool | None) -> Networ
             f"directed is True, but this Network is undirected. Leave {option('directed')} out, "
             "or give it when reading the original data."
         )
-    return network
+    if directed is None or directed == network.directed:
+        return network
+    sources, targets, weights = network._links()
+    links = Links(sources, targets, network.n_nodes, network._labels, str, one_way=True)
+    links.values, links.notes = (
+        {"weight": lambda: weights} if network._weighted else {},
+        [*network.notes],
+    )
+    return replace(links.network(network._weighted, False), _attributes=network._attributes)
 
 
 def _stored(
@@ -217,9 +225,10 @@ def _stored(
             f"A stored network has no rows to choose from. Give {option('where')} when reading "
             "the original data."
         )
+    network = as_asked(network, weight, directed)
     kept = ["weights"] * network._weighted + ["direction"] * network.directed
     notes = (f"The network was stored with its {' and '.join(kept)}, in use here too.",)
-    return replace(unchanged(network, weight, directed), notes=notes if kept else ())
+    return replace(network, notes=network.notes + (notes if kept else ()))
 
 
 def _refuse_columns(columns: Columns | None, format: str) -> None:

@@ -129,8 +129,11 @@ def _edge_list(network: Network, ending: str) -> Iterator[str]:
     header = ["source", "target", "weight"][: 2 + network._weighted]
     if separator == " ":
         yield "# Directed\n" * network.directed + "# "
+    cells = ["{}"] * len(header)
+    if network.directed and separator != " ":  # as Gephi marks direction
+        header, cells = [*header, "type"], [*cells, "Directed"]
     yield separator.join(header) + "\n"
-    yield from _lines(separator.join(["{}"] * len(header)) + "\n", names, sources, targets, weights)
+    yield from _lines(separator.join(cells) + "\n", names, sources, targets, weights)
 
 
 def _cells(labels: list[Any], separator: str) -> list[str]:

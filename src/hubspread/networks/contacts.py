@@ -66,6 +66,7 @@ class Contacts:
     notes: tuple[str, ...] = ()
     _n_self_contacts: int = 0
     _attributes: Attributes = NO_ATTRIBUTES
+    _origin: float | None = None  # time 0 in days since 1970, local time, if there were dates
 
     def __post_init__(self) -> None:
         if not isinstance(self._rows, ContactRows):
@@ -95,7 +96,8 @@ class Contacts:
         nodes
             All labels, in the order to keep, so that nodes without a contact survive.
         weights
-            One finite number, 0 or more, for each contact. The default is 1.
+            One finite number, 0 or more, for each contact. The default is 1, and 0 is no
+            contact.
         directed
             Keep each pair's direction.
         repeat
@@ -141,10 +143,14 @@ class Contacts:
     ) -> Self:
         """Build from rows that the caller has checked, and hands over."""
         require_index_range(len(labels), 2 * len(rows.sources), "Use a part of the contacts.")
-        proper = rows.sources != rows.targets
+        loops = rows.sources == rows.targets
+        proper, n_dropped = ~loops & (rows.weights > 0), int(loops.sum())
         if not proper.any():
-            raise InputError("There is no contact between two different nodes; give at least one.")
-        if n_dropped := len(proper) - int(proper.sum()):
+            raise InputError(
+                "There is no contact between two different nodes with a weight above 0; give at "
+                "least one."
+            )
+        if not proper.all():
             rows = ContactRows._make(column[proper] for column in rows)
         return cls(rows, labels, directed, repeat, _n_self_contacts=n_dropped)
 

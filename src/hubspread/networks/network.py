@@ -69,7 +69,8 @@ class Network:
         nodes
             All labels, in the order to keep, so that isolated nodes survive.
         weights
-            One finite number, 0 or more, for each pair. The weights of repeats add up.
+            One finite number, 0 or more, for each pair. The weights of repeats add up, and a
+            weight of 0 is no link.
         directed
             Keep each pair's direction.
 
@@ -99,6 +100,8 @@ class Network:
             raise InputError("The network has no nodes; give at least one link or node.")
         require_index_range(n_nodes, 2 * len(sources), "Use a part of it.")
         checked = None if weights is None else checked_weights(weights, len(sources))
+        if checked is not None and not checked.all():
+            sources, targets, checked = (x[checked > 0] for x in (sources, targets, checked))
         directed = bool(directed)
         adjacency, *dropped = build_adjacency(sources, targets, n_nodes, checked, directed)
         return cls(adjacency, labels, checked is not None, directed, dropped[0], dropped[1])

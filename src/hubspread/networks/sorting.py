@@ -23,6 +23,8 @@ def sort_links(codes: Array, weights: Floats | None = None) -> None:
             weights[:] = weights[np.argsort(codes, kind="stable")]
         codes.sort()
         return
+    if (codes[1:_FEW] >= codes[: _FEW - 1]).all() and (codes[1:] >= codes[:-1]).all():
+        return  # as the entries of a matrix come
     n_bits = max(1, int(codes.view(np.uint32).max()).bit_length())
     width = math.ceil(n_bits / math.ceil(n_bits / _WIDEST_DIGIT))
     spare, spare_weights = np.empty_like(codes), np.empty_like(weights)

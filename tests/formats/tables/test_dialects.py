@@ -96,7 +96,6 @@ DOUBTED = {
     "just one link": "".join(f"p{n}\tclass{n % 3}\n" for n in GRAPH),
     "two kinds of node": "person,event\n3,3\n" + rows("{},{}"),
     "'weight' was read as nodes": "source,weight\n" + rows("{},{}"),
-    "50% of the rows have 0": "from,to,weight\n" + rows("{0},{1},1\n{0},{1}0,0"),
     "-1 counts as a node": rows("{} {}") + "1 -1\n2 -1",
     "'NA' counts as a node": "from,to\n" + rows("n{},n{}") + "n1,NA\nn2,NA",
     "because of '.*E\\+00'": rows("{}E+00 {}"),

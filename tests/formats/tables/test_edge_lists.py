@@ -211,16 +211,18 @@ def test_links_listed_both_ways_keep_their_weight(read, links):
     uneven = read("a b 2\nb a 5", weight=True)
     assert links(uneven) == {("a", "b"): 7}
     assert "added up" in " ".join(uneven.notes)
-    with pytest.warns(hs.HubspreadWarning, match="not all"):
-        read("a b 2\nb a 2\nb c 3\nc b 3\nc d 1", weight=True)
+    nearly = read("a b 2\nb a 2\nb c 3\nc b 3\nc d 1", weight=True)
+    assert links(nearly) == {("a", "b"): 2, ("b", "c"): 3, ("c", "d"): 1}
+    mistyped = "".join(f"{n} {n + 1} 2\n{n + 1} {n} {2 + (n == 5)}\n" for n in range(20))
+    with pytest.raises(hs.InputError, match=r"line 11 differ.*directed=True"):
+        read(mistyped, columns=(1, 2), weight=3)
 
 
-def test_weights_and_direction_only_on_request(read, links):
+def test_weights_only_on_request(read, links):
     text = "Source,Target,Type,Weight\na,b,Directed,2\nb,c,Undirected,3"
-    with pytest.warns(hs.HubspreadWarning, match="direction"):
-        plain = read(text)
-    assert (plain.weights, plain.directed) == (None, False)
-    assert "directed=True" in plain.notes[-2]
+    plain = read(text)
+    assert (plain.weights, plain.directed) == (None, True)
+    assert "directed=False" in plain.notes[-2]
     assert "weight=" in plain.notes[-1]
     assert links(read(text, weight=4, directed=True)) == {
         ("a", "b"): 2,

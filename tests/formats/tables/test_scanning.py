@@ -21,7 +21,7 @@ def test_amounts_are_rounded_as_python_rounds_them():
 def test_many_names_keep_their_links_and_weights(read, links):
     """Enough for the table of names to be sized by an estimate, and for the radix sort."""
     draw, expected, lines = np.random.default_rng(1), {}, ["source,target,weight"]
-    for a, b, weight in draw.integers([[400, 300, 50]] * 60_000).tolist():
+    for a, b, weight in draw.integers(1, [[400, 300, 50]] * 60_000).tolist():
         lines.append(f"a{a},b{b},{weight / 4}")
         expected[f"a{a}", f"b{b}"] = expected.get((f"a{a}", f"b{b}"), 0) + weight / 4
     network = read("\n".join(lines), weight=True)

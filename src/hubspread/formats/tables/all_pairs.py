@@ -33,8 +33,7 @@ def linked_rows(
         others = [c for c in others if c == asked or table.holds[c] == "yes or no"]
     noes = {column: share for column in others if (share := _share_of_noes(table, column))}
     weighed = weight is True or asked in noes
-    if asked is not None and headers.key(table.name(asked)) == "weight":
-        noes.pop(asked, None)  # a link of weight 0 transmits nothing, and write_network keeps it
+    noes = {c: share for c, share in noes.items() if headers.key(table.name(c)) != "weight"}
     complete = bool(noes or gaps or (others and whole)) and _lists_all_pairs(nodes, n_nodes)
     with_selves = complete and bool((nodes[:, 0] == nodes[:, 1]).any())
     flags = [column for column in noes if table.holds[column] == "yes or no"]

@@ -188,6 +188,7 @@ def crossed_links(
         labels,
         lambda link: place(source[link]),
     )
+    links.one_way = links.one_way if shared else None
     links.notes = notes
     return links
 
