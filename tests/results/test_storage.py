@@ -1,5 +1,6 @@
 """Results on disk, and the stored samples that every later version must open."""
 
+import datetime
 import shutil
 import sys
 from pathlib import Path
@@ -130,3 +131,21 @@ def test_the_stored_checkpoints_of_format_2_resume(tmp_path, monkeypatch, verb):
     monkeypatch.delattr("hubspread.runs.executors.run_blocks")
     stored = hs.load(folder / "result.nc")
     xr.testing.assert_allclose(school_day(verb, folder)[list(stored.data_vars)], stored)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [datetime.date(2020, 1, 1), datetime.date(2021, 1, 1)],
+        [datetime.time(8), datetime.time(9, 30)],
+        [pd.Timestamp("2020-01-01"), pd.Timestamp("2020-01-02")],
+        [pd.Timestamp("2020-01-01", tz="UTC"), pd.Timestamp("2020-01-02", tz="UTC")],
+        ["\x00", "a"],
+        [True, False],
+    ],
+)
+def test_groups_of_any_kind_are_stored(values, tmp_path):
+    network = hs.Network.from_edges([(0, 1)]).with_attributes(pd.DataFrame({"ward": values}))
+    result = hs.outbreak_sizes(network, hs.DiscreteSIR(0.5), by="ward", runs=5, seed=1)
+    hs.save(result, tmp_path / "result.nc")
+    assert list(hs.load(tmp_path / "result.nc").indexes["group"]) == list(result.indexes["group"])

@@ -42,15 +42,31 @@ def test_more_runs_are_added_to_those_kept(tmp_path, computed):
     assert longer.identical(job(runs=300))
 
 
-def test_runs_from_before_a_correction_are_named(tmp_path, monkeypatch):
+def test_runs_from_before_a_correction_are_made_again(tmp_path, monkeypatch):
     def curves():
         model, quarantine = hs.SIS(1, 1), hs.Quarantine(1, delay=2, duration=1)
-        return hs.epidemic_curves(SOURCE, model, quarantine, times=[1], runs=2, checkpoint=tmp_path)
+        return hs.epidemic_curves(
+            SOURCE, model, quarantine, times=[1], runs=2, checkpoint=tmp_path, seed=1
+        )
 
     monkeypatch.setattr(checkpoints, "__version__", "0.1.0")
     first = curves()
-    with pytest.warns(hs.HubspreadWarning, match="an illness that had ended.*new folder"):
+    monkeypatch.undo()
+    with pytest.warns(hs.HubspreadWarning, match="made again.*an illness that had ended"):
         assert curves().identical(first)
+    assert len(list(tmp_path.glob("part-*"))) == 2
+
+
+def test_a_second_job_on_one_folder_is_refused_until_the_first_ends(tmp_path):
+    def job():
+        return hs.outbreak_sizes(SOURCE, hs.DiscreteSIR(0.5), runs=5, checkpoint=tmp_path)
+
+    with checkpoints.claimed(tmp_path), pytest.raises(hs.InputError, match="Another job is using"):
+        job()
+    first = job()
+    with pytest.raises(hs.InputError, match="belongs to another job") as kept_alive:
+        hs.outbreak_sizes(SOURCE, hs.DiscreteSIR(0.6), runs=5, checkpoint=tmp_path)
+    assert job().identical(first), kept_alive
 
 
 def test_a_search_resumes(tmp_path, computed):
@@ -105,7 +121,7 @@ def test_a_full_disk_keeps_what_was_written(tmp_path, computed, monkeypatch):
         patch.setattr(np, "savez", until_full)
         with pytest.raises(hs.InputError, match="No space left"):
             job(checkpoint=tmp_path)
-    assert len(list(tmp_path.iterdir())) == 3
+    assert len(list(tmp_path.glob("*part*"))) == 3
     assert job(checkpoint=tmp_path).identical(job())
 
 

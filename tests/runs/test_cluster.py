@@ -52,12 +52,12 @@ def test_the_network_is_sent_once_and_a_killed_worker_loses_nothing(client, monk
     submit, sent, in_flight = client.submit, [], []
     victim = psutil.Process(next(iter(client.run(lambda: psutil.Process().pid).values())))
 
-    def watching(function, *arguments, **options):
+    def watching(guard, function, *arguments, **options):
         sent.append(function)
         in_flight.append(len(client.futures))
         if len(sent) == 25:
             victim.kill()
-        return submit(function, *arguments, **options)
+        return submit(guard, function, *arguments, **options)
 
     monkeypatch.setattr(client, "submit", watching)
     result = hs.outbreak_sizes(net, model, measure, runs=3000, seed=1, client=client)

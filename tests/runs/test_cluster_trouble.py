@@ -1,18 +1,23 @@
 """Ctrl-C, a lost scheduler and missing workers, on a Dask cluster on loopback."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from unittest import mock
 
 import pytest
 from distributed import Client, LocalCluster
 
 import hubspread as hs
+from hubspread.runs import executors
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 SOURCE = hs.ErdosRenyi(300, 4)
@@ -94,3 +99,29 @@ def test_a_job_says_that_it_waits_for_workers_and_then_runs(cluster):
             wait_until(lambda: any(said.category is hs.HubspreadWarning for said in caught))
         cluster.scale(1)
         assert job.result(PATIENCE).identical(hs.infection_times(SOURCE, hs.SI(), **options))
+
+
+def test_losing_every_worker_is_said_each_time(monkeypatch):
+    monkeypatch.setattr(executors, "_SECONDS_BETWEEN_LOOKS", 0)
+    empty = executors.Cluster(mock.Mock(status="running", nthreads=dict), None)
+    for _ in range(2):
+        future = Future()
+        with pytest.warns(hs.HubspreadWarning, match="no workers"):
+            empty.wait(future, partial(future.set_result, 0))
+
+
+def test_a_worker_with_other_code_is_refused_even_at_the_same_version(cluster, tmp_path):
+    other = tmp_path / "hubspread"
+    shutil.copytree(Path(hs.__file__).parent, other, ignore=shutil.ignore_patterns("__pycache__"))
+    with (other / "base" / "streams.py").open("a") as source:
+        source.write("_STEP += np.uint64(2)\n")
+    line = f"{cluster.scheduler_address} --host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard"
+    arguments = [sys.executable, "-m", "distributed.cli.dask_worker", *line.split()]
+    settings = os.environ | {"PYTHONPATH": str(tmp_path)}
+    with Client(cluster) as client, subprocess.Popen(arguments, env=settings) as worker:
+        try:
+            client.wait_for_workers(2, PATIENCE)
+            with pytest.raises(hs.InputError, match="another version"):
+                hs.infection_times(SOURCE, hs.SI(), runs=5, client=client)
+        finally:
+            worker.kill()

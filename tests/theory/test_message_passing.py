@@ -1,6 +1,7 @@
 """Message passing against dense matrices, closed forms and the Enron network."""
 
 import math
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -72,18 +73,38 @@ def test_trees_have_no_threshold(graph):
     assert size(graph, 1) == 0
 
 
-def test_rings_and_separate_parts():
+def test_rings():
     ring = nx.cycle_graph(1000)
     assert threshold(ring) == 1
     assert size(ring, [0.99, 1]).values.tolist() == [0, 1]
     assert math.isnan(threshold(ring, hs.Vaccination([0])))
     assert math.isnan(threshold(ring, hs.RandomVaccination(0.1)))
     assert math.isnan(threshold(ring, hs.RandomVaccination(1)))
-    parts = nx.disjoint_union_all([nx.complete_graph(5), nx.complete_graph(4), nx.path_graph(991)])
-    assert threshold(parts) == pytest.approx(1 / 3)
-    assert size(parts, 0.45) == pytest.approx(size(nx.complete_graph(5), 0.45) * 5 / 1000)
-    with pytest.warns(hs.HubspreadWarning, match="largest_component"):
-        assert size(parts, 1) == pytest.approx(9 / 1000)
+
+
+def test_only_components_that_can_hold_a_major_outbreak_count():
+    large, small = (nx.random_regular_graph(3, n_nodes, seed=1) for n_nodes in (600, 300))
+    parts = nx.disjoint_union_all([large, small, nx.complete_graph(12)])
+    with warnings.catch_warnings(action="error"):
+        assert threshold(parts) == pytest.approx(1 / 2)
+    assert size(parts, 0.45) == 0
+    assert size(parts, 1) == pytest.approx((600**2 + 300**2) / 900 / 912)
+
+
+@pytest.mark.parametrize("n_nodes", [180, 2000], ids=["by bisection", "by eigs"])
+def test_a_threshold_that_one_clique_sets_is_called_a_lower_bound(n_nodes):
+    graph = nx.disjoint_union(nx.random_regular_graph(3, n_nodes, seed=1), nx.complete_graph(10))
+    graph.add_edge(0, n_nodes)
+    with pytest.warns(hs.HubspreadWarning, match="lower bound") as caught:
+        assert threshold(graph) == pytest.approx(1 / 8, rel=0.01)
+    assert caught[0].message.facts["n_nodes"] == pytest.approx(10, abs=0.5)
+
+
+def test_the_eigenvector_is_localised_on_hep_th_and_not_on_enron(public_networks):
+    with pytest.warns(hs.HubspreadWarning, match="lower bound"):
+        threshold(hs.read_network(public_networks / "hep-th.graph"))
+    with warnings.catch_warnings(action="error"):
+        threshold(hs.read_network(public_networks / "email-Enron.txt.gz"))
 
 
 def test_two_sequences_keep_their_order():
@@ -102,6 +123,9 @@ def test_no_formula_for_quarantine_or_synergy():
 def test_enron(public_networks):
     network = hs.read_network(public_networks / "email-Enron.txt.gz")
     values = [0.05, 0.2, 0.5]
-    assert size(network, values).values == pytest.approx([0.149, 0.438, 0.738], abs=5e-4)
+    assert size(network, values).values == pytest.approx([0.149, 0.437, 0.725], abs=5e-4)
+    assert size(network.largest_component(), 0.5) * 33_696 == pytest.approx(
+        size(network, 0.5) * 36_692
+    )
     by_degrees = theory.final_size(network, hs.DiscreteSIR(values))
     assert by_degrees.values == pytest.approx([0.168, 0.484, 0.775], abs=5e-4)

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 import hubspread as hs
 from hubspread.theory import reproduction_number
-from hubspread.theory.epidemic import rate_for, transmissibility
+from hubspread.theory.epidemic import rate_for
 
 PERIODS = [3, hs.Gamma(3, 1), hs.Gamma(3, 9), hs.LogNormal(3, 4), hs.Fixed(3)]
 
@@ -84,11 +84,8 @@ def test_the_lowest_rate_is_found_where_r0_rises_and_falls():
         rate_for(network, 2.9, 1)
 
 
-def test_contacts_stand_for_their_merged_network():
+def test_a_model_without_a_clock_has_no_r0_on_contacts():
     contacts = hs.Contacts.from_edges([(1, 2), (2, 3)], [0, 2], [1, 3], repeat=4)
-    chance = transmissibility(hs.SIR(0.25, 2))
-    assert reproduction_number(contacts, hs.SIR(1, 2)) == pytest.approx(chance / 2)
-    assert rate_for(contacts, chance / 2, 2) == pytest.approx(1)
     with pytest.raises(hs.NoFormulaError, match="timed contacts"):
         reproduction_number(contacts, hs.DiscreteSIR(0.5))
     with pytest.raises(hs.NoFormulaError, match="timed contacts"):

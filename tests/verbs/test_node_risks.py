@@ -170,3 +170,13 @@ def test_what_has_no_meaning_is_refused():
 def test_a_job_of_hours_says_so_first():
     with pytest.raises(hs.HubspreadWarning, match=r"each node in turn.*hour"):
         hs.node_risks(hs.ErdosRenyi(10**6, 4), hs.Synergy(0.3, 0.9))
+
+
+def test_errors_cover_although_most_nodes_show_no_large_outbreak_in_their_few_runs():
+    network = hs.ConfigurationModel(hs.PowerLaw(2.7, k_min=2), 600).sample(seed=1)
+    model = hs.SIR(hs.theory.epidemic.rate_for(network, 2, 5), 5)
+    truth = hs.node_risks(network, model, runs=4000, seed=1)
+    few = hs.node_risks(network, model, until=1e6, runs=20, seed=2)
+    errors = abs(few.outbreak_size - truth.outbreak_size) / few.outbreak_size_se
+    assert (errors < 1.96).mean() > 0.95 - 4 * np.sqrt(0.95 * 0.05 / 600)
+    assert 1.96 < errors.max() < 6  # or the errors would be needlessly wide

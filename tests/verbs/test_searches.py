@@ -38,3 +38,19 @@ def test_an_effort_that_suffices_is_found_although_a_greater_one_fails():
     with pytest.warns(hs.HubspreadWarning, match="fails again"):
         found = hs.required_effort(net, hs.DiscreteSIR(1), **options)
     assert found.effort.item() == pytest.approx(1 / 401)
+
+
+def test_contacts_that_run_out_do_not_contain_an_outbreak():
+    """Nobody is infectious before the last contact, and so no run is major."""
+    pairs = [(a, b) for a in range(20) for b in range(a)]
+    day = hs.Contacts.from_edges(pairs, [0] * len(pairs), [1] * len(pairs))
+    model, options = hs.SEIR(1, hs.Fixed(2), 5), {"runs": 100, "seed": 1}
+    with pytest.warns(hs.HubspreadWarning, match="cut short"):
+        least = hs.required_effort(day, model, measures=[hs.Quarantine], **options)
+    with pytest.warns(hs.HubspreadWarning, match="cut short"):
+        longest = hs.longest_delay(day, model, hs.Quarantine(1), **options)
+    assert least.attrs["cut_short"] == 1
+    assert least.effort_low == 0
+    assert least.effort.isnull()
+    assert least.effort_high.isnull()
+    assert longest.delay.isnull()

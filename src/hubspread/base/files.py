@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,13 +23,23 @@ def _cannot_write(path: PathLike, error: OSError) -> InputError:
     )
 
 
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(6)}.part"
+
+
+def _try_writing(folder: Path) -> None:
+    """Not with tempfile, which on Windows tries two billion names if the folder denies access."""
+    (draft := _draft_in(folder)).touch(exist_ok=False)
+    draft.unlink()
+
+
 def check_writable(path: PathLike) -> None:
     """Fail now, before any work, if the file could not be written later."""
     target = Path(path).resolve()
     if target.exists() and not target.is_file():
         raise InputError(f"Cannot write {os.fspath(path)!r}: it is not a file. Give a file name.")
     try:
-        tempfile.TemporaryFile(dir=target.parent).close()
+        _try_writing(target.parent)
     except OSError as error:
         raise _cannot_write(path, error) from error
 
@@ -40,7 +49,7 @@ def writable_folder(path: PathLike) -> Path:
     folder = Path(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        _try_writing(folder)
     except OSError as error:
         raise _cannot_write(path, error) from error
     return folder
@@ -51,7 +60,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a path beside ``path`` to write to; it replaces ``path`` only on success."""
     check_writable(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = _draft_in(target.parent)
     DRAFTS.add(draft)
     try:
         yield draft

@@ -1,6 +1,9 @@
 """Refusing, before it starts, a job that cannot fit."""
 
-from pathlib import Path
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 
 import psutil
 
@@ -11,20 +14,38 @@ MAX_INDEX = 2**31 - 1
 
 
 def memory_limit() -> int:
-    """Bytes of memory this process may use: the machine's, or its container's if lower."""
-    limit = int(psutil.virtual_memory().total)
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            limit = min(limit, int(Path("/sys/fs/cgroup", name).read_text()))
-        except (OSError, ValueError):
-            continue
-    return limit
+    """Bytes of memory that this process may use: the machine's, or any lower limit set on it."""
+    return min([int(psutil.virtual_memory().total), *_cgroup_limits(), *_process_limits()])
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """Those of a container or a SLURM job. Its own cgroup, or any above it, may set one."""
+    groups = {PurePosixPath("/")}
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                groups |= {PurePosixPath(name), *PurePosixPath(name).parents}
+    for group in groups:
+        for file in (f"{group}/memory.max", f"memory{group}/memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):  # absent, or "max"
+                yield int(Path(f"/sys/fs/cgroup/{file}").read_text())
+
+
+def _process_limits() -> Iterator[int]:
+    """What ``ulimit -v`` and ``ulimit -d`` allow."""
+    if sys.platform != "win32":
+        import resource
+
+        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield limit
 
 
 def require_memory(n_bytes: float, job: str, remedy: str) -> None:
     if n_bytes > 2**26 and n_bytes > (limit := memory_limit()):
         raise InputError(
-            f"{job} needs about {n_bytes / 2**30:,.1f} GiB of memory, and this machine has "
+            f"{job} needs about {n_bytes / 2**30:,.1f} GiB of memory, and this process may use "
             f"{limit / 2**30:,.1f} GiB. {remedy}"
         )
 

@@ -24,6 +24,8 @@ def main() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
+        # Set for debugging other programs. The kernels have no meaning uncompiled.
+        os.environ.pop("NUMBA_DISABLE_JIT", None)
         from .app import run
 
         status = run(sys.argv[1:])

@@ -12,6 +12,7 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
+from ..base.text import printable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -51,8 +52,8 @@ def next_look(ax: Axes) -> Look:
 
 
 def as_label(*parts: object) -> str:
-    """Matplotlib would drop a label that starts with an underscore from the legend."""
-    text = ", ".join(str(part) for part in parts if part is not None and part != "")
+    """Users' text for a figure. A legend would drop a label that starts with an underscore."""
+    text = printable(", ".join(str(part) for part in parts if part is not None and part != ""))
     return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text
 
 
@@ -124,8 +125,8 @@ def colour_bar(ax: Axes, mappable: ScalarMappable, label: str, **options: Any) -
 
 
 def finish(ax: Axes, x_label: str, y_label: str) -> Axes:
-    ax.set_xlabel(x_label, parse_math=False)
-    ax.set_ylabel(y_label, parse_math=False)
+    ax.set_xlabel(printable(x_label), parse_math=False)
+    ax.set_ylabel(printable(y_label), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e6e6e6", linewidth=0.6)
     ax.set_axisbelow(True)

@@ -1,9 +1,11 @@
 """Results on disk, as netCDF."""
 
+import datetime
 import io
 import json
 import os
 import sys
+from collections.abc import Hashable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,11 @@ from .variables import FORMAT_VERSION
 
 _AS_JSON = "labels_as_json"
 _ONLY_VARIABLE = "only_variable"
+_MOMENTS: dict[str, Any] = {
+    "datetime": datetime.datetime,
+    "date": datetime.date,
+    "time": datetime.time,
+}
 
 
 def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
@@ -91,11 +98,12 @@ def load(path: PathLike) -> Any:
         key: value.item() if isinstance(value, np.generic) else value
         for key, value in dataset.attrs.items()
     }
-    if "node" in dataset.coords and dataset["node"].attrs.get(_AS_JSON):
-        labels = (as_label(json.loads(text)) for text in dataset["node"].values.ravel())
-        dataset = _with_labels(dataset, label_array(labels))
-    elif "node" in dataset.coords and dataset["node"].dtype.kind in "UT":
-        dataset = _with_labels(dataset, dataset["node"].values.astype(object).ravel())
+    for axis, labels in list(dataset.coords.items()):
+        if labels.attrs.get(_AS_JSON):
+            values = (json.loads(text, object_hook=_as_moment) for text in labels.values.ravel())
+            dataset = _with_labels(dataset, axis, label_array(map(as_label, values)))
+        elif axis == "node" and labels.dtype.kind in "UT":
+            dataset = _with_labels(dataset, axis, labels.values.astype(object).ravel())
     if _ONLY_VARIABLE in dataset.attrs:
         return dataset[dataset.attrs[_ONLY_VARIABLE]]
     return with_verdict(dataset)
@@ -119,20 +127,32 @@ def _without_cluster() -> AbstractContextManager[Any]:
     return dask.config.set(scheduler=dask.get) if dask else nullcontext()
 
 
-def _with_labels(dataset: xr.Dataset, labels: Any) -> xr.Dataset:
-    if dataset["node"].ndim == 0:
-        return dataset.assign_coords(node=xr.Variable((), labels.reshape(())))
-    return dataset.assign_coords(node=pd.Index(labels, dtype=labels.dtype, tupleize_cols=False))
+def _with_labels(dataset: xr.Dataset, name: Hashable, labels: Any) -> xr.Dataset:
+    if dataset[name].dims != (name,):
+        return dataset.assign_coords(
+            {name: (dataset[name].dims, labels.reshape(dataset[name].shape))}
+        )
+    return dataset.assign_coords({name: pd.Index(labels, dtype=labels.dtype, tupleize_cols=False)})
 
 
 def _with_plain_labels(dataset: xr.Dataset) -> xr.Dataset:
-    """netCDF holds numbers or text; tuples and mixed labels go in as JSON."""
-    if "node" not in dataset.coords or dataset["node"].dtype != object:
-        return dataset
-    labels = dataset["node"].values.ravel().tolist()
-    if all(isinstance(label, str) and label.isprintable() for label in labels):
-        return dataset
-    texts = np.array([json.dumps(describe(label)) for label in labels], object)
-    dataset = _with_labels(dataset, texts)
-    dataset["node"].attrs[_AS_JSON] = 1
+    """netCDF holds numbers or text; tuples, dates and mixed labels go in as JSON."""
+    for name, coordinate in list(dataset.coords.items()):
+        labels = coordinate.values.ravel().tolist() if coordinate.dtype == object else []
+        if not all(isinstance(label, str) and label.isprintable() for label in labels):
+            texts = np.array([json.dumps(_described(label)) for label in labels], object)
+            dataset = _with_labels(dataset, name, texts)
+            dataset[name].attrs[_AS_JSON] = 1
     return dataset
+
+
+def _described(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return [_described(part) for part in label]
+    kind = next((name for name, kind in _MOMENTS.items() if isinstance(label, kind)), None)
+    return describe(label) if kind is None else {kind: label.isoformat()}
+
+
+def _as_moment(described: dict[str, Any]) -> Any:
+    kind = next((name for name in _MOMENTS if name in described), None)
+    return described if kind is None else _MOMENTS[kind].fromisoformat(described[kind])

@@ -106,6 +106,8 @@ def make_result(
         variables[name] = xr.Variable((*axes, *dimensions), data, {"long_name": meaning})
     coords = {name: list(points) for name, points in axes.items()} | dict(coordinates or {})
     attrs = {"format_version": FORMAT_VERSION, "n_nodes": ensemble.n_nodes, **attributes}
+    if (n_timed := ensemble.outlasted[1]) > 0:
+        attrs["cut_short"] = float(ensemble.outlasted[0] / n_timed)
     result = xr.Dataset(variables, coords, attrs | {"provenance": provenance(ensemble)})
     if "run" in result.dims:
         run = np.arange(ensemble.runs * ensemble.networks)

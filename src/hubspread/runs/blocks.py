@@ -66,7 +66,9 @@ def warn_if_cut_short(n_outlasted: int, n_runs: int) -> None:
         runs = f"{n_outlasted:,} of {n_runs:,} runs were" if n_runs > 1 else "The run was"
         warn(
             f"{runs} cut short: cases were still ill at the last contact, after which nothing "
-            f"spreads. To let the contacts recur, give them a period with {option('repeat')}."
+            f"spreads. To let the contacts recur, give them a period with {option('repeat')}.",
+            "cut_short",
+            share=n_outlasted / n_runs,
         )
 
 

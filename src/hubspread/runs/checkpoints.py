@@ -6,9 +6,11 @@ stand alone: losing one loses only its blocks.
 """
 
 import json
+import os
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -69,6 +71,26 @@ def _fault_of_first_release(job: dict[str, Any]) -> str | None:
     return None
 
 
+@contextmanager
+def claimed(folder: PathLike) -> Iterator[None]:
+    """Keep other jobs out of a checkpoint. The system lifts the lock however the process ends."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(writable_folder(folder) / ".lock", timeout=0, thread_local=False)
+    try:
+        with suppress(NotImplementedError):  # some clusters' file systems have no locks
+            lock.acquire()
+    except Timeout as error:
+        raise InputError(
+            f"Another job is using the checkpoint {os.fspath(folder)!r}. Wait until it ends, or "
+            "give a new folder."
+        ) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def follow_up(verb: Callable[..., _Result], *given: Any, **named: Any) -> _Result:
     """Call a verb whose model or measure was chosen by looking at earlier runs.
 
@@ -99,23 +121,21 @@ class Checkpoint:
         self._unwritten: dict[str, Arrays] = {}
         self._written_at = time.monotonic()
         self._read = lru_cache(2)(_read_part)
-        writers = set()
         for path in sorted(self._folder.glob("part-*.npz")):
             try:
                 header, blocks = _read_part(path)
             except InputError:
                 raise
             except Exception:  # damaged bytes can trip the zip and array readers in many ways
-                warn(f"The checkpoint part {str(path)!r} is damaged; its runs are made again.")
+                damage = f"The checkpoint part {str(path)!r} is damaged; its runs are made again."
+                warn(damage, "damaged_checkpoint")
                 continue
             self._check_same(header["job"])
+            if header["written_by"] == "0.1.0" and (fault := _fault_of_first_release(self.job)):
+                faulty = f"Runs in the checkpoint are made again, because hubspread 0.1.0 {fault}."
+                warn(faulty, "outdated_checkpoint")
+                continue
             self._stored |= dict.fromkeys(blocks, path)
-            writers.add(header["written_by"])
-        if "0.1.0" in writers and (fault := _fault_of_first_release(self.job)):
-            warn(
-                f"The checkpoint {str(self._folder)!r} holds runs of hubspread 0.1.0, which "
-                f"{fault}. They are used as they are; give a new folder to make them again."
-            )
 
     def _check_same(self, stored_job: dict[str, Any]) -> None:
         if self.job["seed"] is None:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -28,7 +29,7 @@ from .blocks import (
     split_runs,
     warn_if_cut_short,
 )
-from .checkpoints import Checkpoint
+from .checkpoints import Checkpoint, claimed
 from .executors import Cluster, Threads, all_cores
 from .jobs import describe, used_attributes
 from .progress import progress_bar
@@ -84,20 +85,26 @@ class Ensemble:
         self._job = describe(
             {"verb": verb, "network": self.source, **parameters, "start": self.start}
         ) | used_attributes(self.source, parameters)
-        self._outlasted = np.zeros(2, np.int64)
+        #: How many runs so far were still going at the last of the timed contacts, and of how many.
+        self.outlasted = np.zeros(2, np.int64)
         self._checkpoint = None
-        if self._folder is not None:
-            job = {**self._job, "seed": self.seed if self._seed_given else None}
-            self._checkpoint = Checkpoint(self._folder, job | {"lanes": True} if lanes else job)
-            lanes = lanes if "lanes" in self._checkpoint.job else None
-            if self._checkpoint.job["seed"] is None:
-                self._checkpoint.job["seed"] = self.seed
-            self.seed = self._checkpoint.job["seed"]
+        with ExitStack() as stack:
+            if self._folder is not None:
+                stack.enter_context(claimed(self._folder))
+                job = {**self._job, "seed": self.seed if self._seed_given else None}
+                self._checkpoint = Checkpoint(self._folder, job | {"lanes": True} if lanes else job)
+                stack.callback(self._checkpoint.write)
+                lanes = lanes if "lanes" in self._checkpoint.job else None
+                if self._checkpoint.job["seed"] is None:
+                    self._checkpoint.job["seed"] = self.seed
+                self.seed = self._checkpoint.job["seed"]
+            self._executor = (
+                Threads(threads) if self._client is None else Cluster(self._client, self._workers)
+            )
+            stack.callback(self._executor.close)
+            self._closing = stack.pop_all()
         self._lanes = lanes
         self._job |= {"lanes": True} if lanes else {}
-        self._executor = (
-            Threads(threads) if self._client is None else Cluster(self._client, self._workers)
-        )
         self._shared: dict[int, Any] = {}
         return self
 
@@ -105,12 +112,10 @@ class Ensemble:
         return self
 
     def __exit__(self, error: object, *_details: object) -> None:
-        self._executor.close()
         self._shared.clear()
-        if self._checkpoint:
-            self._checkpoint.write()
+        self._closing.close()
         if error is None:
-            warn_if_cut_short(*self._outlasted)
+            warn_if_cut_short(*self.outlasted)
 
     def job(self) -> dict[str, Any]:
         sizes = {"runs": self.runs, "networks": self.networks}
@@ -182,7 +187,7 @@ class Ensemble:
                 arrays = next(fresh)
                 if checkpoint:
                     checkpoint.add(name, arrays)
-            self._outlasted += arrays.get("outlasted", 0)
+            self.outlasted += arrays.get("outlasted", 0)
             yield task.number, runs, {name: arrays[name] for name in arrays if name != "outlasted"}
 
     def _threads_that_fit(self, result_bytes: float, lanes: LanePlan | None) -> int:

@@ -1,8 +1,12 @@
 """Where blocks run: on this machine's threads, or on a Dask cluster."""
 
+import hashlib
+import importlib
 import os
+import pathlib
 import threading
 import time
+import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -111,6 +115,9 @@ class Cluster:
         self._client, self._workers = client, workers
         self._futures: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._said_waiting = False
+        self._with_same_code = _same_code_guard()
+        with self._explaining():  # at once; a worker that joins later is checked by its first task
+            client.run(self._with_same_code, int)
 
     @property
     def width(self) -> int:
@@ -133,13 +140,16 @@ class Cluster:
             nonlocal looked_at
             if meanwhile:
                 meanwhile()
-            if not self._said_waiting and time.monotonic() - looked_at > _SECONDS_BETWEEN_LOOKS:
-                looked_at, self._said_waiting = time.monotonic(), not self._threads()
-                if self._said_waiting:
-                    warn("The Dask cluster has no workers. Waiting for one to join.")
+            if time.monotonic() - looked_at > _SECONDS_BETWEEN_LOOKS:
+                looked_at, is_empty = time.monotonic(), not self._threads()
+                if is_empty and not self._said_waiting:
+                    warn("The Dask cluster has no workers. Waiting for one to join.", "no_workers")
+                self._said_waiting = is_empty
 
         with self._explaining():
-            return wait_for(future, look_for_workers)
+            result = wait_for(future, look_for_workers)
+        self._said_waiting = False  # a worker made this result
+        return result
 
     def close(self) -> None:
         """Cancel what is left, which a traceback would keep alive. The client is the user's."""
@@ -152,7 +162,8 @@ class Cluster:
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         with self._explaining():
-            future = self._client.submit(function, *arguments, pure=False)
+            key = f"{function.__name__}-{uuid.uuid4()}"
+            future = self._client.submit(self._with_same_code, function, *arguments, key=key)
         self._futures[future.key] = future
         return future
 
@@ -181,6 +192,34 @@ class Cluster:
             if self._client.status == "running":
                 raise
             raise _resumable(_SCHEDULER_LOST) from error
+
+
+def _same_code_guard() -> Callable[..., Any]:
+    """What calls a function on a worker, unless the worker's hubspread differs from this one.
+
+    Two checkouts may bear one version number, so the sources are compared. The functions are
+    local, so that they travel whole and run on a worker of any version.
+    """
+
+    def fingerprint() -> str:
+        known = vars(importlib.import_module("hubspread"))
+        if "_fingerprint" not in known:
+            folder = pathlib.Path(known["__file__"]).parent
+            sources = sorted(file.read_text("utf-8") for file in folder.rglob("*.py"))
+            known["_fingerprint"] = hashlib.sha256("".join(sources).encode()).hexdigest()
+        return str(known["_fingerprint"])
+
+    ours = fingerprint()
+
+    def call(function: Callable[..., Any], *arguments: Any) -> Any:
+        if fingerprint() != ours:
+            raise InputError(
+                "A Dask worker has another version of hubspread, so its runs would not be those of "
+                "this one. Install the same on every worker, and start them again."
+            )
+        return function(*arguments)
+
+    return call
 
 
 def _run_until_cancelled(

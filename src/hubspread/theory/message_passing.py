@@ -11,7 +11,7 @@ A node's row of the adjacency holds the messages that it receives.
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ..networks.network import Network
 
 _TOLERANCE = 1e-11
 _SMALL_CORE = 200
+_MOST_COMPONENTS = 100  # more can tie for the largest only where all are tiny
 
 
 class Messages:
@@ -33,59 +34,65 @@ class Messages:
         kept = np.flatnonzero(unvaccinated > 0)
         links, shares = network.to_scipy()[kept][:, kept], unvaccinated[kept]
         components = connected_components(links, directed=False)[1]
-        largest = components == np.argmax(np.bincount(components, minlength=1))
-        self._n_nodes = network.n_nodes
-        # Small cliques are often exactly critical and settle slowly, so they are kept apart.
+        self._n_nodes, sizes = network.n_nodes, np.bincount(components, minlength=1)
+        # An outbreak stays in its component, so a small one can have no major outbreak.
+        few = max(0.01 * self._n_nodes, math.sqrt(self._n_nodes))  # as in the simulations
+        large = np.flatnonzero((sizes > few) | (sizes == sizes.max()))
+        members = (np.flatnonzero(components == number) for number in large[:_MOST_COMPONENTS])
         self._parts = [
-            _Part(links[nodes][:, nodes], shares[nodes], components[nodes])
-            for nodes in (np.flatnonzero(largest), np.flatnonzero(~largest))
-            if len(nodes)
+            _Component(links[nodes][:, nodes], shares[nodes]) for nodes in members if len(nodes)
         ]
 
     @property
     def threshold(self) -> float:
         """1 / the largest eigenvalue of the non-backtracking matrix, or NaN if above 1."""
-        lowest = min((part.threshold for part in self._parts), default=math.inf)
-        return lowest if lowest <= 1 else math.nan
+        lowest, n_nodes = min((part.onset for part in self._parts), default=(math.inf, 0))
+        if lowest > 1:
+            return math.nan
+        if n_nodes <= math.sqrt(self._n_nodes):
+            warn(
+                f"The message-passing threshold, {lowest:.4g}, is only a lower bound here: it is "
+                f"set by about {n_nodes:,.0f} closely linked nodes, too few for a major outbreak. "
+                "Simulate with outbreak_sizes to find where those begin.",
+                "lower_bound",
+                n_nodes=n_nodes,
+            )
+        return lowest
 
     def final_size(self, transmissibility: float) -> float:
-        """The infected fraction of all nodes, added up over the components."""
-        sizes = [part.infected(transmissibility) for part in self._parts]
-        total = float(sum(size.sum() for size in sizes))
-        if total and max(size.max() for size in sizes) < 0.95 * total:
-            warn(
-                "Message passing adds up separate components, of which one outbreak reaches only "
-                "one, and here more than 5% of the size lies outside the main one; give the "
-                "network's .largest_component(), or simulate it."
-            )
-        return total / self._n_nodes
+        """The infected fraction of all nodes.
+
+        The chance that a major outbreak begins in a component is in proportion to its size there.
+        """
+        sizes = np.array([part.infected(transmissibility) for part in self._parts])
+        return float(sizes @ sizes / sizes.sum() / self._n_nodes) if sizes.any() else 0.0
 
 
-class _Part:
-    """Some whole components."""
+class _Onset(NamedTuple):
+    threshold: float
+    n_nodes: float  # that carry the leading eigenvector
 
-    def __init__(self, links: Any, shares: Floats, components: Array) -> None:
-        self._links, self._shares, self._components = links, shares, components
+
+class _Component:
+    def __init__(self, links: Any, shares: Floats) -> None:
+        self._links, self._shares = links, shares
         self._offsets, self._neighbours, self._reverse = _rows(links)
         self._in_core, self._fed = _peel(self._offsets, self._neighbours, self._reverse)
 
     @cached_property
-    def threshold(self) -> float:
+    def onset(self) -> _Onset:
         core = np.flatnonzero(self._in_core)
         links, shares = self._links[core][:, core], self._shares[core]
-        component = self._components[core]
-        branches = np.isin(component, component[np.diff(links.indptr) > 2])
-        bare_ring = ~branches & ~np.isin(component, component[shares < 1])
-        threshold = math.inf
-        if branches.any():
-            core = np.flatnonzero(branches)
-            threshold = _threshold(links[core][:, core], shares[core])
-        return min(threshold, 1.0) if bare_ring.any() else threshold
+        if (np.diff(links.indptr) > 2).any():
+            return _onset(links, shares)
+        is_whole_ring = len(core) and (shares == 1).all()
+        return _Onset(1.0 if is_whole_ring else math.inf, len(core))
 
-    def infected(self, transmissibility: float) -> Floats:
-        """The expected number of infected nodes in each component."""
-        if transmissibility < self.threshold or transmissibility == self.threshold < 1:
-            return np.zeros(1)
+    def infected(self, transmissibility: float) -> float:
+        """The expected number of infected nodes."""
+        threshold = self.onset.threshold
+        if transmissibility < threshold or transmissibility == threshold < 1:
+            return 0.0
         infected = np.empty(len(self._shares))
         fixed = self._offsets, self._reverse, self._shares, transmissibility
 
@@ -96,7 +103,7 @@ class _Part:
 
         start = np.where(self._fed, self._shares[self._neighbours], 0.0)
         sweep(_largest_fixed_point(sweep, start))
-        return np.asarray(np.bincount(self._components, infected), np.float64)
+        return float(infected.sum())
 
 
 def _rows(links: Any) -> tuple[Indices, Indices, Integers]:
@@ -106,7 +113,13 @@ def _rows(links: Any) -> tuple[Indices, Indices, Integers]:
     return links.indptr.astype(np.uint32), links.indices.astype(np.uint32), reverse
 
 
-def _threshold(links: Any, shares: Floats) -> float:
+def _carriers(vector: Floats) -> float:
+    """On how many nodes a vector sits: the inverse of its inverse participation ratio."""
+    squares = np.square(vector / vector.max())
+    return float(squares.sum() ** 2 / (squares @ squares))
+
+
+def _onset(links: Any, shares: Floats) -> _Onset:
     """For a network with no leaf and no bare ring."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -119,14 +132,15 @@ def _threshold(links: Any, shares: Floats) -> float:
 
         matrix = LinearOperator((len(senders),) * 2, step, dtype=np.float64)
         try:
-            largest = eigs(matrix, 1, which="LR", v0=factors, ncv=16, maxiter=60, tol=1e-11)[0]
-            return float(1 / largest[0].real)
+            value, vector = eigs(matrix, 1, which="LR", v0=factors, ncv=16, maxiter=60, tol=1e-11)
+            received = np.add.reduceat(abs(vector[:, 0]), starts)
+            return _Onset(float(1 / value[0].real), _carriers(received))
         except ArpackError:
             pass  # chains and lattices: no spectral gap, but cheap to factorise
-    return _threshold_by_bisection(links, shares)
+    return _onset_by_bisection(links, shares)
 
 
-def _threshold_by_bisection(links: Any, shares: Floats) -> float:
+def _onset_by_bisection(links: Any, shares: Floats) -> _Onset:
     """Below the threshold, and only there, H x = 1 has a positive solution.
 
     H is the Ihara-Bass matrix for link weights t = T sqrt(s_i s_j): 1 + sum t^2 / (1 - t^2) on
@@ -137,6 +151,8 @@ def _threshold_by_bisection(links: Any, shares: Floats) -> float:
 
     strengths = np.sqrt(np.repeat(shares, np.diff(links.indptr)) * shares[links.indices])
 
+    solutions = [np.ones(len(shares))]  # just below the threshold, x is the eigenvector
+
     def is_below(transmissibility: float) -> bool:
         t = transmissibility * strengths
         off = t / (1 - t * t)
@@ -146,15 +162,17 @@ def _threshold_by_bisection(links: Any, shares: Floats) -> float:
             factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         except RuntimeError:  # singular: exactly at the threshold
             return False
-        return bool((factors.solve(np.ones(len(shares))) > 0).all())
+        if below := bool(((solution := factors.solve(np.ones(len(shares)))) > 0).all()):
+            solutions[0] = solution
+        return below
 
     low, high = 0.0, 1 - 1e-9
     if is_below(high):
-        return math.inf if (shares < 1).any() else 1.0
+        return _Onset(math.inf if (shares < 1).any() else 1.0, len(shares))
     while high - low > 1e-12 * high:
         middle = (low + high) / 2
         low, high = (middle, high) if is_below(middle) else (low, middle)
-    return high
+    return _Onset(high, _carriers(solutions[0]))
 
 
 def _largest_fixed_point(sweep: Callable[[Floats], Floats], messages: Floats) -> Floats:

@@ -22,7 +22,7 @@ from .arguments import Result, as_given, for_each_network, over_grid
 from .branching import Sizes
 from .epidemic.branching import Epidemic
 from .epidemic.mixed import MixedEpidemic
-from .epidemic.paths import Paths
+from .epidemic.paths import paths_of
 from .finite_size import checked_share
 from .quarantine_size import sizes_under_quarantine
 from .setting import Setting, detection_of, grid_for, only_measure, only_vaccination
@@ -56,7 +56,9 @@ def threshold(degrees: Any, measure: Measures = None, *, method: str = "degrees"
     method
         "degrees", or for a given network with no measure or a vaccination "message-passing":
         1 / the largest eigenvalue of the non-backtracking matrix (Karrer, Newman and
-        Zdeborova, 2014).
+        Zdeborova, 2014), on the components that are large enough for a major outbreak. That is
+        a lower bound. Where the eigenvector sits on a few nodes it can be far too low, and a
+        warning of the kind "lower_bound" says so.
 
     Examples
     --------
@@ -112,8 +114,8 @@ def reproduction_number(degrees: Any, model: Model, measure: Measures = None) ->
 
         R0 = sum over paths i -> j -> k, k != i, of T(i, j) T(j, k) / sum over links of T(i, j)
 
-    There the measure can be `RandomVaccination` or a `Vaccination` list. `Contacts` stand for
-    their ``merged()`` network.
+    There the measure can be `RandomVaccination` or a `Vaccination` list. On `Contacts` a case
+    infects only those whom it meets while it is infectious, and the result is good to about 1%.
 
     Examples
     --------
@@ -122,7 +124,7 @@ def reproduction_number(degrees: Any, model: Model, measure: Measures = None) ->
     2.0
     """
     where, grid = as_given(degrees), grid_for("reproduction_number", model, measure, *_MODELS)
-    if paths := Paths.if_needed(where, model):
+    if paths := paths_of(where, model):
         return over_grid("reproduction_number", grid, paths.reproduction_number)
     setting = Setting.of(where)
 
@@ -190,8 +192,8 @@ def final_size(
     method
         "degrees", or for `DiscreteSIR` on a given network "message-passing", which keeps the
         correlations between degrees and ignores only short loops (Karrer, Newman and Zdeborova,
-        2014). It is 0 on a tree. It adds up all components that have loops, and warns if more
-        than 5% of the result lies outside the main one.
+        2014). It is 0 on a tree. Where several components can have a major outbreak, it is the
+        mean over those outbreaks.
     count
         "infected" counts everyone ever infected, "removed" those of them who were never
         isolated, and "isolated" the nodes isolated or quarantined, infected or not.

@@ -123,8 +123,8 @@ def node_risks(
         ("risk", risks, certain & (study.risk_at_once or not is_random(study.start))),
         ("outbreak_size", sizes, certain),
     ):
-        error, gap = np.sqrt(moments.variance_of_mean), widest_gap(moments.mean)
-        values[name], error[error < 1e-13] = moments.mean, 0  # as between blocks that agree
+        error, gap = _error(moments), widest_gap(moments.mean)
+        values[name], error[fixed | (error < 1e-13)] = moments.mean, 0
         values[f"{name}_se"] = unless_unanimous(error, moments.count, np.where(fixed, 0, gap))
     return make_result(ensemble, grid.axes, values, node_coordinate(ensemble))
 
@@ -134,8 +134,25 @@ def _warn_if_long(n_outbreaks: int, n_links: float) -> None:
         warn(
             f"With this model or measure, node_risks simulates each node in turn. If its "
             f"{n_outbreaks:,} outbreaks are large, that takes about {hours:,.0f} hour(s) on one "
-            "core. For a few candidates, give each to outbreak_sizes as its start."
+            "core. For a few candidates, give each to outbreak_sizes as its start.",
+            "long_job",
         )
+
+
+def _error(moments: Moments) -> Floats:
+    """A standard error that allows for large outbreaks that a node's few samples have missed.
+
+    A node that seldom starts a large outbreak often shows none, and then no scatter either. As in
+    Agresti and Coull's (1998) interval for a share, the scatter gains two samples at each end:
+    at 0, and at the size of a large outbreak, which is the size-weighted mean over all nodes.
+    """
+    mean, count = moments.mean, moments.count
+    first, second = (
+        np.nansum(x, -1, keepdims=True) for x in (mean, mean**2 + moments.squares / count)
+    )
+    large = second / np.where(first > 0, first, 1)
+    squares = moments.squares + 2 * mean**2 + 2 * (large - mean) ** 2
+    return np.asarray(np.sqrt(squares) / (count + 4 if count > 1 else np.nan))
 
 
 def _moments(sums: Floats, count: int, whole: int) -> Moments:

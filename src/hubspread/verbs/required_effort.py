@@ -55,7 +55,8 @@ def required_effort(
 
     The effort is found by a scan and bisection, to 0.001 (for a vaccination on up to 1,000
     nodes, to one dose). The interval holds the efforts at which ``risk`` lies within the 95%
-    interval of the estimated chance. A warning says if a greater effort fails again.
+    interval of the estimated chance. A warning says if a greater effort fails again. On timed
+    contacts, an outbreak that is still going when they end does not count as contained.
 
     Arguments not listed here are those of `outbreak_sizes`.
 
@@ -142,7 +143,10 @@ def _effort_row(measure: str, search: RiskSearch, efforts: list[float]) -> dict[
     if (last := search.last_safe(MAYBE, levels.likely)) is not None and last < search.strongest:
         warn(
             f"{measure} fails again at efforts above {efforts[last]:.3g}: more of it is not "
-            "always safer here. Use compare_measures to see the risk at every effort."
+            "always safer here. Use compare_measures to see the risk at every effort.",
+            "fails_again",
+            measure=measure,
+            effort=efforts[last],
         )
     low, effort, high = (math.nan if level is None else efforts[level] for level in levels)
     row = {"effort": effort, "effort_low": low, "effort_high": high}

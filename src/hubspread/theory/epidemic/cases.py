@@ -17,7 +17,7 @@ from ...models.periods import Period, as_period
 from ...models.rules import Infection, Progression, check_shares
 from ...models.spreading import Compartments, Model
 from ...networks.network import Network
-from .illness import Illness, Stage
+from .illness import Illness, Spells, Stage
 
 _MOST_ILLNESSES = 2000
 _ALIKE = np.ones(1)
@@ -59,6 +59,17 @@ class Cases:
         """That a case transmits over a link of weight 1, where all nodes are alike."""
         rate = self.link_rate(rate)
         return float(self.illnesses[0].chances(np.array([rate]))[0]) if rate else 0.0
+
+    def spells(self, kinds: Integers, longest: float, rng: np.random.Generator) -> Spells:
+        """One drawn illness of each of these kinds."""
+        drawn = {
+            kind: self.illnesses[kind].spells(count, longest, rng)
+            for kind, count in zip(*np.unique(kinds, return_counts=True), strict=True)
+        }
+        joined = np.zeros((3, max(len(own.begins) for own in drawn.values()), len(kinds)))
+        for kind, own in drawn.items():
+            joined[:, : len(own.begins), kinds == kind] = own
+        return Spells(*joined)
 
     def link_rate(self, rate: float) -> float:
         return rate * self.susceptibility.item() * self.infectiousness.item()

@@ -14,7 +14,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from ...models.periods import Period
 from .periods import chances_within, earliest_ends
 
 _MOST_ROUNDS = 5000
+_MOST_STATES = 100  # that a drawn illness passes through
 _NEGLIGIBLE = 1e-11
 _CERTAIN = 50.0  # a hazard at which 1 - exp(-hazard) is 1
 _BIN_WIDTH = 0.25  # in the logarithm of X
@@ -42,6 +43,27 @@ class Law(NamedTuple):
 
     values: Floats
     weights: Floats
+
+
+class Spells(NamedTuple):
+    """The infectious states that some cases pass through: a row a state, and a column a case."""
+
+    begins: Floats  # since the infection
+    lengths: Floats
+    factors: Floats  # 0 where a case has no further state
+
+    def random_ages(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """For each case, the time of a random moment of its X, and its X."""
+        totals = np.cumsum(self.lengths * self.factors, axis=0)
+        marks = stratified(totals.shape[1], rng) * totals[-1]
+        at = (totals < marks).sum(axis=0), np.arange(totals.shape[1])
+        left = (totals[at] - marks) / np.where(self.factors[at] > 0, self.factors[at], 1)
+        return self.begins[at] + self.lengths[at] - left, totals[-1]
+
+
+def stratified(count: int, rng: np.random.Generator) -> Floats:
+    """Evenly spread between 0 and 1, in random order."""
+    return (rng.permutation(count) + rng.random(count)) / max(count, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +132,33 @@ class Illness:
             "Cases of this disease relapse too often for the formula",
             "simulate with outbreak_sizes.",
         )
+
+    def spells(self, count: int, longest: float, rng: np.random.Generator) -> Spells:
+        """Draw so many illnesses. A state without an end lasts for the ``longest`` time."""
+
+        def draw(weights: Any, size: int) -> Any:
+            edges = np.cumsum(weights)
+            return np.searchsorted(edges, stratified(size, rng) * edges[-1])
+
+        states = np.array([*self.entry], object)[draw([*self.entry.values()], count)]
+        now, rounds = np.zeros(count), [np.zeros((3, count))]
+        while len(rounds) <= _MOST_STATES and np.isin(states, self._ill).any():
+            lengths, factors, following = np.zeros(count), np.zeros(count), np.full(count, None)
+            for state in self._ill:
+                own = np.flatnonzero(states == state)
+                lengths[own], factors[own] = longest, self.stages[state].factor
+                ways = [
+                    (length, goal, weight * share)
+                    for law, shares in self._exits[state]
+                    for goal, share in shares.items()
+                    for length, weight in zip(*law, strict=True)
+                ]
+                if ways:
+                    taken = np.array(ways, object)[draw([way[2] for way in ways], len(own))]
+                    lengths[own], following[own] = taken[:, 0], taken[:, 1]
+            rounds.append(np.array([now, lengths, factors]))
+            now, states = now + lengths, following
+        return Spells(*np.stack(rounds, axis=1))
 
     @cached_property
     def _exits(self) -> dict[str, list[tuple[Law, Mapping[str, float]]]]:

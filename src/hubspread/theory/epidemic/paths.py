@@ -10,8 +10,10 @@ Without weights or direction that is T <k(k-1)>/<k>.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,9 +29,12 @@ from ..roots import falling_root
 from ..setting import only_measure
 from ..vaccination import unvaccinated
 from .cases import Cases
+from .timed import SampledPaths, sample_paths
 
 _FASTEST = 1e25
+_CERTAIN = 50  # a hazard at which a link is sure to transmit
 _KNOTS_A_DECADE = 100
+_SAMPLES = WeakKeyDictionary[Contacts, dict[Any, SampledPaths]]()
 
 
 class _Links(NamedTuple):
@@ -41,75 +46,78 @@ class _Links(NamedTuple):
     places: Array  # of each link's among them
 
 
+def paths_of(where: Any, model: Model) -> "Paths | TimedPaths | None":
+    """None where the degrees alone decide R0."""
+    if isinstance(where, Contacts):
+        return TimedPaths(where)
+    varies = any(model._attributes())
+    uneven = isinstance(where, Network) and (where.directed or where._weighted or varies)
+    return Paths(where) if uneven else None
+
+
+@dataclass(frozen=True)
+class TimedPaths:
+    """The same for timed contacts. Each disease's sample is kept for as long as they live."""
+
+    contacts: Contacts
+
+    def reproduction_number(self, point: Scenario) -> float:
+        return self._sample(point).reproduction_number(point.model._rate)
+
+    def rate_for(self, target: float, model: Model) -> float:
+        sample = self._sample(Scenario(model, ()))
+        exposures = np.concatenate(sample[:2])
+        if not (exposures := exposures[exposures > 0]).size:
+            exposures = np.ones(1)
+        lowest = target / self.contacts.n_nodes / exposures.max()
+        highest = _CERTAIN / exposures.min()
+        return _lowest_rate(target, sample.reproduction_number, lowest, lambda x: x > highest)
+
+    def _sample(self, point: Scenario) -> SampledPaths:
+        if point.model._has(Feature.GENERATIONS):
+            raise NoFormulaError(
+                f"{type(point.model).__name__} has no clock, so it has no meaning on timed "
+                "contacts",
+                "use SIR or SEIR, or give contacts.merged().",
+            )
+        network, disease = self.contacts.merged(), replace(point.model._disease, rate=0)
+        kept, key = _SAMPLES.setdefault(self.contacts, {}), (disease, point.measures)
+        if key not in kept:
+            left = escaping_vaccination(network, point)
+            kept[key] = sample_paths(self.contacts, Cases.of(disease, network), left)
+        return kept[key]
+
+
 class Paths:
     """A network's links, arranged so that R0 costs one pass over them."""
 
-    def __init__(self, where: Network | Contacts) -> None:
-        self._is_timed = isinstance(where, Contacts)
-        self._network = network = where.merged() if isinstance(where, Contacts) else where
+    def __init__(self, network: Network) -> None:
+        self._network = network
         _, self._targets, weights = network._adjacency
         self._sources = network._adjacency.sources()
         self._has_return, self._returns = _return_links(self._sources, self._targets)
         self._weights = weights if network._weighted else np.ones(len(self._targets))
         self._alike: list[_Links] | None = None
 
-    @classmethod
-    def if_needed(cls, where: Any, model: Model) -> "Paths | None":
-        """None where the degrees alone decide R0."""
-        varies = any(model._attributes())
-        uneven = isinstance(where, Network) and (where.directed or where._weighted or varies)
-        return cls(where) if uneven or isinstance(where, Contacts) else None
-
     def reproduction_number(self, point: Scenario) -> float:
         model = point.model
-        if self._is_timed and model._has(Feature.GENERATIONS):
-            raise NoFormulaError(
-                f"{type(model).__name__} has no clock, so it has no meaning on timed contacts",
-                "use SIR or SEIR, or give contacts.merged().",
-            )
         if self._network._weighted and model._has(Feature.REINFORCEMENT):
             raise NoFormulaError("Synergy has no meaning with weights", "read the network without.")
         left = escaping_vaccination(self._network, point) if point.measures else None
         return self._number(self._chances(model)(model._rate), left)
 
     def rate_for(self, target: float, model: Model) -> float:
-        """The lowest rate that gives this R0.
-
-        R0 can fall as the rate rises: once the heavy links are sure to transmit, more of the
-        second cases are nodes with light links. So the search climbs from below.
-        """
-        from scipy.optimize import minimize_scalar
-
         chances = self._chances(model)
-        if target == 0:
-            return 0.0
-        number = cache(lambda rate: self._number(chances(rate)))
-        limits = chances(_FASTEST)
-        if not limits.any():
+        if not (limits := chances(_FASTEST)).any():
             raise _out_of_reach(target, 0)
         rate, most_links = 1 / self._weights.max(), self._network.degrees.max()
         while most_links * chances(rate).max() >= target and rate > 1 / _FASTEST:
             rate /= 16
-        if number(rate / 2) >= target:
-            raise always_above(target, number(rate / 2))
-        highest = 0.0
-        while rate < _FASTEST:
-            best = rate
-            if number(rate / 2) < number(rate) > number(2 * rate) * (1 + 1e-9):
-                peak = minimize_scalar(
-                    lambda x: -number(x),
-                    bounds=(rate / 2, 2 * rate),
-                    options={"xatol": 1e-6 * rate},
-                )
-                best = max(rate, peak.x, key=number)
-            highest = max(highest, number(best))
-            if highest > target:
-                return falling_root(lambda x: target - number(x), rate / 2, best)
-            is_flat = math.isclose(number(rate), number(rate / 2), rel_tol=1e-12)
-            if is_flat and np.allclose(chances(rate), limits, rtol=1e-12, atol=0):
-                break
-            rate *= 2
-        raise _out_of_reach(target, highest)
+
+        def is_saturated(rate: float) -> bool:
+            return np.allclose(chances(rate), limits, rtol=1e-12, atol=0)
+
+        return _lowest_rate(target, lambda x: self._number(chances(x)), rate, is_saturated)
 
     def _chances(self, model: Model) -> Callable[[float], Floats]:
         """From the disease's rate to T(i, j) on every link."""
@@ -149,6 +157,37 @@ class Paths:
         onward[self._has_return] -= chances[self._returns]
         first = chances if left is None else chances * left[self._sources]
         return float(first @ onward / first.sum()) if first.any() else 0.0
+
+
+def _lowest_rate(
+    target: float,
+    number: Callable[[float], float],
+    rate: float,
+    is_saturated: Callable[[float], bool],
+) -> float:
+    """The lowest rate at which R0, the ``number``, reaches the target, from a low ``rate`` on.
+
+    R0 can fall as the rate rises: once the heavy links are sure to transmit, more of the second
+    cases are nodes with light links. So the search climbs from below.
+    """
+    from scipy.optimize import minimize_scalar
+
+    number, highest = cache(number), 0.0
+    if number(rate / 2) >= target:
+        raise always_above(target, number(rate / 2))
+    while rate < _FASTEST:
+        best = rate
+        if number(rate / 2) < number(rate) > number(2 * rate) * (1 + 1e-9):
+            bounds, options = (rate / 2, 2 * rate), {"xatol": 1e-6 * rate}
+            peak = minimize_scalar(lambda x: -number(x), bounds=bounds, options=options)
+            best = max(rate, peak.x, key=number)
+        highest = max(highest, number(best))
+        if highest > target:
+            return falling_root(lambda x: target - number(x), rate / 2, best)
+        if math.isclose(number(rate), number(rate / 2), rel_tol=1e-12) and is_saturated(rate):
+            break
+        rate *= 2
+    raise _out_of_reach(target, highest)
 
 
 def escaping_vaccination(network: Network, point: Scenario) -> Floats:

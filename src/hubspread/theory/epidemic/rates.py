@@ -16,7 +16,7 @@ from ..generating import population
 from ..roots import falling_root
 from ..setting import grid_for
 from .cases import Cases
-from .paths import Paths, always_above
+from .paths import always_above, paths_of
 from .periods import log_laplace
 
 _FASTEST = 1e25
@@ -103,7 +103,7 @@ def rate_for(
     course = (
         replace(course, rate=0) if isinstance(course, Compartments | SIR | SEIR) else SIR(0, course)
     )
-    paths = Paths.if_needed(where, course)
+    paths = paths_of(where, course)
     onward = math.nan if paths else population(as_degrees(where)).later.mean
     wanted = checks.one_or_many("reproduction_number", reproduction_number, checks.non_negative)
     axes = {"reproduction_number": wanted} if isinstance(wanted, tuple) else {}
@@ -112,6 +112,8 @@ def rate_for(
     def formula(point: dict[str, Any]) -> float:
         target = scalar(point.get("reproduction_number", wanted))
         model = course._at(point)
+        if paths and target == 0:
+            return 0.0
         return paths.rate_for(target, model) if paths else _rate(onward, target, model)
 
     return labelled("rate", map(formula, points_of(axes)), axes)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...engines.block import Arrays
 from ...models.grid import Scenario
 from ...results.intervals import share_interval
@@ -109,11 +111,19 @@ class RiskSearch:
         return bounds[which] <= self.risk
 
     def _interval(self, level: int, runs: int) -> tuple[float, float, float]:
-        """The chance of a major outbreak, between the ends of its 95% interval."""
+        """The chance of a major outbreak, between the ends of its 95% interval.
+
+        A run that is not yet major when the contacts end shows no safety, so only the lower end
+        leaves it out. A run that does become major is stopped before then.
+        """
         if (level, runs) not in self._known:
-            sizes, networks = self.sizes(level, runs, only_probability=True), self.ensemble.networks
+            before, networks = self.ensemble.outlasted[0], self.ensemble.networks
+            sizes, count = self.sizes(level, runs, only_probability=True), runs * networks
             chance, error = sizes["outbreak_probability"][0], sizes["outbreak_probability_se"][0]
-            low, high = share_interval(chance, runs * networks, error, networks)
+            low, high = share_interval(chance, count, error, networks)
+            if undecided := self.ensemble.outlasted[0] - before:
+                chance = min(chance + undecided / count, 1)
+                high = np.maximum(high, share_interval(chance, count)[1])
             self._known[level, runs] = float(low), chance, float(high)
         return self._known[level, runs]
 
