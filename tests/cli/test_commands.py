@@ -274,3 +274,35 @@ def test_degenerate_networks_get_an_answer_in_words(cli, links, command):
     assert printed.out.splitlines()[0].endswith(".")
     assert "nan" not in printed.out.lower()
     assert printed.err == ""
+
+
+def test_contain_and_the_report_vaccinate_the_same_people(cli):
+    """A ring of heavy links, and hubs whose many links are too light to matter."""
+    rows = [f"r{n},r{(n + step) % 20},20" for n in range(20) for step in (1, 2)]
+    rows += [f"h{hub},{leaf},0.01" for hub in range(10) for leaf in range(60)]
+    Path("w.csv").write_text("\n".join(["source,target,weight", *rows]))
+    case = "w.csv --weight weight --transmissibility 0.2 --runs 200 --seed 1"
+    listed = cli.json(f"contain {case} --measures targeted")["vaccination_list"]
+    assert {row["node"][0] for row in listed} == {"r"}
+    assert cli.json(f"report {case}")["vaccination_list"] == listed
+
+
+def test_an_examples_rate_gives_no_all_clear(cli):
+    found = cli.json(f"contain {SPEC} --disease example:flu --measures random --runs 100 --seed 1")
+    assert (found["need"], found["assumed"]) == ("unknown", ["rate"])
+    assert "No measure is needed" not in str(found["answer"])
+
+
+def test_theory_bases_no_verdict_on_a_localised_threshold(cli, public_networks):
+    line = f"theory {public_networks}/hep-th.graph --method message-passing --transmissibility 0.1"
+    found = cli.json(line)
+    assert found["threshold_is_only_a_bound"]
+    (told,) = found["answer"]
+    assert "only a lower bound" in told
+
+
+def test_synergy_gives_the_reports_verdict(cli):
+    line = "synergy erdos-renyi:nodes=100,mean_degree=30 --boosted 0.01,0.8 --runs 400 --seed 1"
+    found = cli.json(line)
+    assert (found["explosive"], found["explosive_boosts"]) == (True, [0.8])
+    assert len(found["outbreak_sizes"]) == 2 * 21

@@ -68,3 +68,24 @@ def test_the_other_commands_take_timed_contacts(cli):
 )
 def test_what_has_no_meaning_is_refused(cli, line, message):
     assert message in cli(line, status=2).err
+
+
+def test_contacts_that_run_out_are_not_called_safe(cli):
+    """Nobody is infectious before the record ends."""
+    rows = (f"0.125,0.5,p{a},p{b}\n" for a in range(30) for b in range(a))
+    Path("day.csv").write_text("start,end,i,j\n" + "".join(rows))
+    Path("plans.toml").write_text('None = []\nFew = [{type="RandomVaccination", coverage=0.1}]')
+    case = "day.csv --timed --unit d --r0 4 --latent-period fixed:2 --runs 100 --seed 1"
+    for command, verdict, expected in (
+        ("contain --measures random", "need", "clearly"),
+        ("compare --plans plans.toml", "verdicts", {"None": "exceeds", "Few": "exceeds"}),
+    ):
+        assumed, given = (cli.json(f"{command} {case} {more}") for more in ("", "--repeat 1"))
+        assert assumed[verdict] == expected
+        assert assumed["repeat_is_assumed"]
+        assert assumed["answer"][:-1] == given["answer"]
+        assert "assumed to recur after 1 day" in assumed["answer"][-1]
+    found = cli.json(f"epidemic {case} --detection 1")
+    assert found["cut_short"] == 1
+    assert "before the recorded contacts end" in found["answer"][0]
+    assert found["longest_delay"][0]["delay"] is None

@@ -44,14 +44,12 @@ def test_the_page_fits_and_shows_every_figure(page):
         assert set(shown) == {True}
 
 
-def test_the_first_screen_is_six_sentences_and_one_figure_and_the_tables_are_folded(page):
+def test_the_first_screen_is_the_advice_and_one_figure_and_the_tables_are_folded(page):
     page.set_viewport_size({"width": 1280, "height": 720})
-    sentences = page.locator("#summary p").all_inner_texts()
-    assert len(sentences) == 6
-    assert all(
-        ". " not in text and page.text_content("body").count(text) == 1 for text in sentences
-    )
-    assert page.locator("#summary strong").last.inner_text()[0].isdigit()
+    lines = page.locator("#summary p").all_inner_texts()
+    assert len(lines) <= 6
+    openings = [line.partition(":")[0] for line in lines[:3]]
+    assert openings == ["What to do", "What it averts", "What it costs"]
     assert page.locator("#summary figure").count() == 1
     box = page.locator("#summary").bounding_box()
     assert box["y"] + box["height"] < 720
@@ -84,3 +82,17 @@ def test_a_figures_data_downloads(page, written):
         page.click("#measures-plans a")
     assert download.value.suggested_filename == "measures-plans.csv"
     assert download.value.path().read_bytes() == (written / "kept/measures-plans.csv").read_bytes()
+
+
+def test_alternative_texts_give_findings_with_numbers(page):
+    for picture in page.locator("img, svg[role=img]").all():
+        text = picture.get_attribute("alt") or picture.get_attribute("aria-label")
+        assert any(map(str.isdigit, text.partition(". ")[2])), text
+
+
+def test_printing_keeps_the_folded_tables(page):
+    shown = "[...document.querySelectorAll('table')].map(table => table.checkVisibility())"
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert set(page.evaluate(shown)) == {True}
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert set(page.evaluate(shown)) == {False}

@@ -10,8 +10,11 @@ import hubspread as hs
 from hubspread.cli.app import run
 
 
-def test_the_printed_command_repeats_the_page_also_after_fewer_runs(written, tmp_path, capsys):
+def test_the_printed_command_repeats_the_page_also_after_fewer_runs(
+    written, tmp_path, capsys, monkeypatch
+):
     """The fewer runs choose other grids, which must not make the checkpoint another job's."""
+    monkeypatch.chdir(written)
     page = (written / "report.html").read_text("utf-8")
     command = shlex.split(html.unescape(re.search("<pre><code>(.*)</code></pre>", page)[1]))[1:]
     command += ["--checkpoint", str(tmp_path / "ck"), "-o", str(tmp_path / "again.html")]
@@ -90,7 +93,7 @@ def test_no_saved_cell_is_a_formula(written):
         (["net.txt", "--r0", "50"], "no rate reaches"),
         (["net.txt", "--r0", "1", "--rate", "1"], "give only one"),
         (["net.txt", "-o", "nowhere/report.html"], "Cannot write"),
-        (["net.txt", "-o", "net.txt"], "the network itself"),
+        (["net.txt", "-o", "net.txt"], "is an input of this command"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(arguments, message, tmp_path, monkeypatch, capsys):

@@ -15,6 +15,8 @@ def printable(text: str) -> str:
     >>> print(printable("[bold]\\x1b[2J"))
     [bold]\\x1b[2J
     """
+    if text.isprintable():
+        return text
     return "".join(
         letter
         if letter.isprintable() or unicodedata.category(letter) == "Zs"

@@ -1,19 +1,18 @@
-"""A finding in the terminal: sentences and tables for people, or JSON for programs."""
+"""A answer in the terminal: sentences and tables for people, or JSON for programs."""
 
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Group, Parameter
 from rich.cells import cell_len
 
+from ..answers.answer import Answer, Listing, Point, precise, with_error
 from ..base.errors import InputError, warn
-from ..base.files import writable_folder
+from ..base.outputs import AnswerFolder, running_command
 from ..base.text import printable
-from ..findings.finding import Finding, Table, plain, precise, with_error
-from ..report.files import as_csv, as_picture, keep, write
+from ..report.files import as_json, as_picture, keep_answer
 from .terminal import say, tell
 
 _ROUNDING = 1e-7  # a relative error below this is rounding in a sum of squares
@@ -35,86 +34,58 @@ class Printing:
         if not self.quiet:
             tell(text)
 
-    def show(self, finding: Finding) -> None:
+    def show(self, answer: Answer) -> None:
         if self.json:
-            print(as_json(finding))
+            print(as_json(answer))
             return
-        for sentence in finding.sentences:
-            say(sentence.replace("\n", "\\n"))
-        for table in finding.views:
-            say(f"\n{table.title}" if table.headed else "")
+        for sentence in answer.sentences:
+            say(f"  {sentence}" if isinstance(sentence, Point) else sentence)
+        for table in answer.views:
+            say("", *[table.title] * table.headed)
             print(*_lines(table)[0 if table.headed else 1 :], sep="\n")
-        notes = [] if self.quiet else _notes(finding)
-        notes += [f"Seed: {finding.facts['seed']}"] if "seed" in finding.facts else []
+        notes = [] if self.quiet else [*answer.all_notes]
+        notes += [f"Seed: {answer.facts['seed']}"] if "seed" in answer.facts else []
         if notes:
-            say("\n".join(["", *(note.replace("\n", "\\n") for note in notes)]))
+            say("", *notes)
 
 
 @Parameter(name="*", group=_GROUP)
 @dataclass(frozen=True, kw_only=True)
-class Output(Printing):
+class Saving(Printing):
     """Where an answer goes."""
 
     save: Annotated[Path | None, Parameter(metavar="DIR")] = None
     """Keep the answer (JSON), results (netCDF), tables (CSV) and figures (PNG) in this folder."""
 
-    def check(self) -> None:
-        """Fail now, before any work, if the answer could not be kept."""
-        if self.save is not None:
-            writable_folder(self.save)
+    def folder(self) -> AnswerFolder | None:
+        """Call it before any work, to fail at once if the answer could not be kept."""
+        return None if self.save is None else AnswerFolder(self.save, running_command())
 
-    def give(self, finding: Finding) -> None:
+    def give(self, answer: Answer) -> None:
         # Neither a closed pipe nor a full disk may cost the other half of the answer.
         try:
-            self.show(finding)
+            self.show(answer)
         finally:
-            if self.save is not None:
-                _save(finding, self.save)
+            if (folder := self.folder()) is not None:
+                _save(answer, folder)
                 self.announce(f"Saved in {str(self.save)!r}.")
 
 
-PRINTING, OUTPUT = Printing(), Output()
+PRINTING, OUTPUT = Printing(), Saving()
 
 
-def _notes(finding: Finding) -> list[str]:
-    return [*finding.notes, *filter(None, [finding.theory])]
-
-
-def as_json(finding: Finding) -> str:
-    tables = {
-        name: [
-            dict(zip(table.columns, row, strict=True)) for row in table.rows(table.shown or None)
-        ]
-        for name, table in finding.tables.items()
-    }
-    whole = {"answer": finding.sentences, **finding.facts, **tables, "notes": _notes(finding)}
-    return json.dumps(_strict(plain(whole)), indent=2, allow_nan=False)
-
-
-def _save(finding: Finding, folder: Path) -> None:
-    tables = {f"{name}.csv": as_csv(table) for name, table in finding.tables.items()}
-    keep(folder, finding.results, {"answer.json": as_json(finding).encode(), **tables})
-    for name, figure in finding.figures.items():
+def _save(answer: Answer, folder: AnswerFolder) -> None:
+    keep_answer(folder, answer)
+    for name, figure in answer.figures.items():
         try:
             picture = as_picture(figure, (7, 4.5), format="png")
         except InputError as error:  # such as a fit to runs that never grew
             warn(f"{name}.png was not drawn: {error}")
         else:
-            write(folder / f"{name}.png", picture)
+            folder.write(f"{name}.png", picture)
 
 
-def _strict(value: Any) -> Any:
-    """JSON has neither NaN nor infinity: they become null and "inf"."""
-    if isinstance(value, dict):
-        return {name: _strict(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
-
-
-def _lines(table: Table) -> list[str]:
+def _lines(table: Listing) -> list[str]:
     """The table in aligned columns, with no cell cut or wrapped."""
     padded = []
     for name, values in table.columns.items():
@@ -128,7 +99,7 @@ def _lines(table: Table) -> list[str]:
                 cells[row] += " ± ?"
             elif error and _ROUNDING * abs(values[row]) < error < math.inf:
                 cells[row] = with_error(values[row], error)
-        cells.insert(0, name.replace("_", " "))
+        cells.insert(0, printable(name.replace("_", " ")))
         width = max(map(cell_len, cells))
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         padded.append([c + g if is_text else g + c for c, g in zip(cells, gaps, strict=True)])

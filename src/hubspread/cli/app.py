@@ -1,8 +1,11 @@
 """The commands, and how their errors and warnings reach the user."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Any
 
 from cyclopts import App, CycloptsError, Parameter, UnusedCliTokensError
 
@@ -10,6 +13,7 @@ import hubspread as hs
 
 from ..base.compilations import telling_of_compilation
 from ..base.errors import ArgumentError, InputError
+from ..base.outputs import as_command
 from ..base.spelling import flag, on_command_line
 from .terminal import tell
 
@@ -42,7 +46,7 @@ _DETAILS = {
     ),
     "synergy": (
         "Simulates spread in which repeated exposure changes the chance of infection. Without a "
-        "disease it tries 21 transmissibilities around the threshold."
+        "disease it tries 21 transmissibilities around the threshold, and gives a verdict."
     ),
     "epidemic": (
         "Give --r0, --rate, --transmissibility or --disease. With --detection it finds the longest "
@@ -83,7 +87,10 @@ def run(arguments: Sequence[str]) -> int:
         with on_command_line(), _plain_warnings():
             command, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
             quiet = any(getattr(group, "quiet", False) for group in bound.kwargs.values())
-            with telling_of_compilation(str if quiet else tell):
+            with (
+                telling_of_compilation(str if quiet else tell),
+                as_command(command.__name__, _named_in(bound.arguments)),
+            ):
                 command(*bound.args, **bound.kwargs)
     except CycloptsError as error:
         message = _usage_message(error, arguments)
@@ -98,6 +105,15 @@ def run(arguments: Sequence[str]) -> int:
         return 0
     tell(f"Error: {message}")
     return _BAD_INPUT
+
+
+def _named_in(options: Mapping[str, Any]) -> Iterator[str | Path]:
+    """Every value that may name a file to read, so that no command needs to list its inputs."""
+    for name, value in options.items():
+        if is_dataclass(value):
+            yield from _named_in(vars(value))
+        elif isinstance(value, str | Path) and name != "output":
+            yield value
 
 
 def _usage_message(error: CycloptsError, arguments: Sequence[str]) -> str:

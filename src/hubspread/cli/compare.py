@@ -8,9 +8,9 @@ from cyclopts import Parameter
 import hubspread as hs
 
 from ..base.errors import InputError
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease, Plans
-from .measures import Major
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags, Plans
+from .measures import Major, Risk
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, Reading
 from .study import studying
@@ -25,9 +25,10 @@ def compare(
     fit: Annotated[Path | None, Parameter(metavar="DIR")] = None,
     prices: Annotated[str | None, Parameter(metavar="COST=PRICE,...")] = None,
     until: Number = None,
+    risk: Risk = None,
     major: Major = None,
-    disease: Disease = DISEASE,
-    output: Output = OUTPUT,
+    disease: DiseaseFlags = DISEASE,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -42,10 +43,10 @@ def compare(
     until
         Stop after this many days, and count the costs up to then.
     """
-    from ..findings.disease import Disease as Parsed
-    from ..findings.disease import for_each, note_disease
-    from ..findings.finding import Finding
-    from ..findings.plans import which_plan
+    from ..answers.answer import Answer
+    from ..answers.disease import for_each
+    from ..answers.plans import comparison_answer
+    from ..findings.plans import find_comparison
     from ..findings.study import Study
 
     if plans is None:
@@ -56,18 +57,16 @@ def compare(
         refuse_unused("--fit gives the disease", **flags)
     fitted = None if fit is None else _fitted(fit)
 
-    def ask(study: Study, one: Parsed) -> Finding:
-        model = one.model(study.network)
-        finding = which_plan(study, model, named, until=until, cost=cost)
-        note_disease(finding, study, model)
-        return finding
+    def ask(study: Study, model: Any) -> Answer:
+        comparison = find_comparison(study, model, named, study.runs(len(named)), until, cost)
+        return comparison_answer(study, model, comparison, until)
 
-    with studying(network, reading, running, output, major=major) as study:
+    with studying(network, reading, running, output, risk=risk, major=major, decides=True) as study:
         if fitted is None:
-            finding = for_each(study, parsed, ask)
+            answer = for_each(study, parsed, lambda own, one: ask(own, one.model(own.contacts)))
         else:
-            finding = which_plan(study, fitted, named, until=until, cost=cost)
-    output.give(finding)
+            answer = ask(study, fitted)
+    output.give(answer)
 
 
 def _prices(text: str | None) -> dict[str, float] | None:

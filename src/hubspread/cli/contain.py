@@ -7,8 +7,8 @@ from cyclopts import Parameter
 import hubspread as hs
 
 from ..base.errors import InputError
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .measures import VACCINATING, Major, Risk, Vaccinating
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, By, Reading
@@ -29,9 +29,9 @@ def contain(
     by: By = None,
     major: Major = None,
     major_by: Annotated[str, Parameter(metavar="NAME")] = "infected",
-    disease: Disease = DISEASE,
+    disease: DiseaseFlags = DISEASE,
     vaccinating: Vaccinating = VACCINATING,
-    output: Output = OUTPUT,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -50,23 +50,35 @@ def contain(
         What --major counts: "infected" (the default), or "removed", which leaves out the cases
         who were isolated.
     """
+    from ..answers.answer import Answer
+    from ..answers.containment import containment_answer
+    from ..answers.disease import for_each
     from ..base.checks import choice
-    from ..findings.containment import what_stops_it
+    from ..findings.containment import find_containment
+    from ..findings.disease import Disease
+    from ..findings.study import Study
 
     parsed, kinds = disease.parsed(), _kinds(measures)
     counting = choice("--major-by", major_by, ("infected", "removed"))
     levels = None if efforts is None else numbers("--efforts", efforts)
     if not kinds:
         refuse_unused("--measures is none", efforts=efforts)
-    with studying(
-        network, reading, running, output, risk=risk, major=major, major_by=counting
-    ) as study:
-        if kinds and study.is_lazy:
-            raise InputError("pairing=lazy takes no measure; leave it out, or add --measures none.")
+
+    def ask(study: Study, one: Disease) -> Answer:
         plan = [] if detection is None else [hs.Quarantine(one_or_many("--detection", detection))]
         plan += vaccinating.measures(study.source)
-        finding = what_stops_it(study, parsed, kinds, plan, levels, by)
-    output.give(finding)
+        chances = sorted(one.chances(study.source)) if one.is_discrete else None
+        model = hs.DiscreteSIR(chances) if chances else one.model(study.contacts)
+        found = find_containment(study, model, one.is_assumed, kinds, plan, levels, by)
+        return containment_answer(study, model, found, shows_efforts=bool(levels))
+
+    limits = {"risk": risk, "major": major, "major_by": counting}
+    with studying(network, reading, running, output, decides=True, **limits) as study:
+        if kinds and study.is_lazy:
+            raise InputError("pairing=lazy takes no measure; leave it out, or add --measures none.")
+        # A list of transmissibilities makes one answer, with curves.
+        answer = ask(study, parsed) if parsed.is_discrete else for_each(study, parsed, ask)
+    output.give(answer)
 
 
 def _kinds(text: str | None) -> list[type]:

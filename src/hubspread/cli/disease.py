@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @Parameter(name="*", group=Group("Disease", sort_key=1))
 @dataclass(frozen=True, kw_only=True)
-class Disease:
+class DiseaseFlags:
     """How contagious it is, in one of three ways, and its periods or its file."""
 
     r0: Annotated[List, Parameter(name="--r0")] = None
@@ -45,7 +45,7 @@ class Disease:
         return disease.Disease(**values)
 
 
-DISEASE = Disease()
+DISEASE = DiseaseFlags()
 
 Plans = Annotated[
     str | None,

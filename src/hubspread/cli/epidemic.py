@@ -1,13 +1,12 @@
 """hubspread epidemic."""
 
-from functools import partial
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from ..base.errors import InputError
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .measures import RESPONDING, VACCINATING, Major, Responding, Risk, Vaccinating
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, By, Reading
@@ -28,10 +27,10 @@ def epidemic(
     major: Major = None,
     top: Top = None,
     by: By = None,
-    disease: Disease = DISEASE,
+    disease: DiseaseFlags = DISEASE,
     vaccinating: Vaccinating = VACCINATING,
     responding: Responding = RESPONDING,
-    output: Output = OUTPUT,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -47,8 +46,12 @@ def epidemic(
     times
         Give the curves at these times, and stop at the last.
     """
-    from ..findings.disease import for_each
-    from ..findings.epidemic import how_it_runs
+    from ..answers.answer import Answer
+    from ..answers.disease import for_each
+    from ..answers.epidemic import course_answer
+    from ..findings.disease import Disease
+    from ..findings.epidemic import find_course
+    from ..findings.study import Study
     from ..models.features import Feature
 
     parsed = disease.parsed()
@@ -69,10 +72,12 @@ def epidemic(
             )
     elif quarantine is None:
         refuse_unused("there is no quarantine without --detection", risk=risk)
-    with studying(network, reading, running, output, risk=risk, major=major) as study:
-        ask = partial(
-            how_it_runs,
-            reinfects=is_sis,
+
+    def ask(study: Study, one: Disease) -> Answer:
+        own = one.model(study.contacts, reinfects=is_sis)
+        course = find_course(
+            study,
+            own,
             quarantine=quarantine,
             ring=ring,
             others=[*vaccinating.measures(study.source), *window],
@@ -81,11 +86,17 @@ def epidemic(
             top=how_many(study, top),
             by=by,
         )
-        finding = for_each(study, parsed, ask)
-    output.give(finding)
+        answer = course_answer(study, own, course)
+        if endless and one.r0 is not None:
+            answer.notes.append("The rate gives this R0 without reinfection, which adds cases.")
+        return answer
+
+    with studying(network, reading, running, output, risk=risk, major=major) as study:
+        answer = for_each(study, parsed, ask)
+    output.give(answer)
 
 
-def _kind(model: str | None, disease: Disease) -> str:
+def _kind(model: str | None, disease: DiseaseFlags) -> str:
     from ..base.checks import choice
 
     if disease.file is not None:

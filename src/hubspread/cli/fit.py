@@ -10,8 +10,8 @@ import hubspread as hs
 
 from ..base.errors import InputError
 from ..base.words import listed
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, Reading
 from .study import studying
@@ -37,8 +37,8 @@ def fit(
     samples: Count = None,
     plans: Annotated[str | None, Parameter(metavar="FILE")] = None,
     plan: Annotated[str | None, Parameter(metavar="NAME")] = None,
-    disease: Disease = DISEASE,
-    output: Output = OUTPUT,
+    disease: DiseaseFlags = DISEASE,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -68,7 +68,8 @@ def fit(
     plan
         The name of that plan, if the file has several.
     """
-    from ..findings.fits import what_fits
+    from ..answers.fits import fit_answer
+    from ..findings.fits import find_fit
 
     ranges = None if unknown is None else _ranges(unknown)
     parsed, measures = _with_placeholders(disease, set(ranges or ["r0"])), _in_force(plans, plan)
@@ -81,8 +82,8 @@ def fit(
         samples=samples,
     )
     with studying(network, reading, running, output) as study:
-        finding = what_fits(study, parsed, measures, cases, ranges, **options)
-    output.give(finding)
+        answer = fit_answer(study, find_fit(study, parsed, measures, cases, ranges, **options))
+    output.give(answer)
 
 
 def _day(option: str, text: str | None) -> float | str | None:
@@ -112,7 +113,7 @@ def _ranges(text: str) -> dict[str, tuple[Any, Any]]:
     return ranges
 
 
-def _with_placeholders(disease: Disease, unknowns: set[str]) -> "diseases.Disease":
+def _with_placeholders(disease: DiseaseFlags, unknowns: set[str]) -> "diseases.Disease":
     """The model needs a value for each unknown, which the fit then replaces."""
     parsed = disease.parsed()
     parsed.refuse_lists("a fit is of one disease")

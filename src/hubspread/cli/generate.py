@@ -7,9 +7,9 @@ from cyclopts import Parameter
 
 import hubspread as hs
 
-from ..base.files import check_writable
+from ..answers.answer import Answer
+from ..base.outputs import WrittenFiles, check_replaceable
 from ..base.words import counted
-from ..findings.finding import Finding
 from .answer import PRINTING, Printing
 from .sources import random_network
 from .values import Count
@@ -41,9 +41,11 @@ def generate(
 
     source, seed = random_network(spec), resolve_seed(seed)
     output_format(output)
-    check_writable(output)
+    record = WrittenFiles(output.parent)
+    check_replaceable(output, record.writer_of(output.name) == "generate")
     network = built(source, seed)
     hs.write_network(network, output)
+    record.add(output.name, "generate")
     size = f"{counted(network.n_nodes, 'node')} and {counted(network.n_links, 'link')}"
     facts = {"path": str(output), "n_nodes": network.n_nodes, "n_links": network.n_links}
-    printing.show(Finding([f"Wrote {size} to {str(output)!r}."], facts=facts | {"seed": seed}))
+    printing.show(Answer([f"Wrote {size} to {str(output)!r}."], facts=facts | {"seed": seed}))

@@ -29,13 +29,13 @@ def info(
     seed
         The seed with which a random network is drawn.
     """
+    from ..answers.network import what_was_read
     from ..base.streams import resolve_seed
-    from ..findings.network import what_was_read
     from ..findings.study import built
 
     source, drawn = reading.open(network), resolve_seed(seed)
     if is_file := isinstance(source, hs.Network | hs.Contacts):
         refuse_unused("a file needs no random numbers", seed=seed)
-    finding = what_was_read(built(source, drawn), by)
-    finding.facts |= {} if is_file else {"seed": drawn}
-    printing.show(finding)
+    answer = what_was_read(built(source, drawn), by)
+    answer.facts |= {} if is_file else {"seed": drawn}
+    printing.show(answer)

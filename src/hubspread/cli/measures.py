@@ -44,12 +44,13 @@ class Vaccinating:
     acquaintance_vaccination: Number = None
     """Vaccinate random neighbours of random nodes, up to this share."""
     targeted_vaccination: Number = None
-    """Vaccinate this share of the nodes, those with the most links."""
+    """Vaccinate this share of the nodes, those with the most links, or the most weight."""
     vaccination: Annotated[Path | None, Parameter(metavar="FILE")] = None
     """Vaccinate the nodes in this file, one label a line."""
 
     def measures(self, source: "Source") -> list[Any]:
         from ..base.checks import probability
+        from ..findings.containment import at_effort
 
         schemes = {
             "random_vaccination": hs.RandomVaccination,
@@ -57,7 +58,7 @@ class Vaccinating:
             "targeted_vaccination": hs.TargetedVaccination,
         }
         chosen: list[Any] = [
-            kind(probability(name, getattr(self, name)))
+            at_effort(source, kind, probability(name, getattr(self, name)))
             for name, kind in schemes.items()
             if getattr(self, name) is not None
         ]

@@ -1,5 +1,6 @@
 """hubspread report."""
 
+import os
 import shlex
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,17 +10,15 @@ from cyclopts import Parameter
 
 import hubspread as hs
 
-from ..base.errors import InputError
 from ..base.spelling import flag
-from ..base.text import printable
 from .answer import PRINTING, Printing
-from .disease import DISEASE, Disease, Plans
+from .disease import DISEASE, DiseaseFlags, Plans
 from .measures import Major, Risk
 from .running import COMPUTING, Computing, StartTime, start_time_from
 from .sources import READING, Reading, is_spec
 from .values import Count, Number, given
 
-_DEFAULT_NETWORK = "power-law:exponent=2.7,k_min=2,nodes=1e4"
+_DEFAULT_NETWORK = "power-law:exponent=2.7,k_min=2,nodes=1e4,sequence=deterministic"
 _DEFAULT_PAGE = Path("report.html")
 _NETWORK = Parameter(help=f"A file or a random network; by default {_DEFAULT_NETWORK}.", metavar="")
 
@@ -38,7 +37,7 @@ def report(
     start_time: StartTime = None,
     exposures: Count = None,
     runs: Count = None,
-    disease: Disease = DISEASE,
+    disease: DiseaseFlags = DISEASE,
     printing: Printing = PRINTING,
     reading: Reading = READING,
     computing: Computing = COMPUTING,
@@ -60,21 +59,17 @@ def report(
     runs
         Runs at each point; by default fewer on a larger network.
     """
-    from ..findings.decision.survey import Survey
     from ..findings.study import built
+    from ..findings.survey import Survey
     from ..report.rehearsal import compiling_meanwhile
     from ..report.writing import check_places, make_report
 
     parsed = disease.parsed()
     named = None if plans is None else hs.read_plans(plans)
-    check_places(output, save)
-    inputs = {"the network itself": network, "the table of nodes": reading.nodes}
-    for what, path in (inputs | {"the disease": disease.file, "the plans": plans}).items():
-        if path and output.exists() and Path(path).exists() and output.samefile(path):
-            raise InputError(f"--output is {str(output)!r}, {what}; give another name.")
+    _, folder = check_places(output, save)
     announce = printing.announce if computing.progress is not False else str
     asked = given(by=by, risk=risk, major=major, until=until, exposures=exposures)
-    name = "a random network" if is_spec(network) else printable(Path(network).name)
+    name = "a random network" if is_spec(network) else Path(network).name
     with ExitStack() as stack:
         with compiling_meanwhile(parsed, computing.workers, computing.scheduler):
             source = reading.open(network)
@@ -85,19 +80,25 @@ def report(
             )
         options = vars(reading) | vars(disease) | asked
         options |= {"plans": plans, "start_time": start_time, "runs": runs, "seed": job.seed}
-        summary = make_report(survey, output, save, name, _command(network, options), announce)
+        summary = make_report(survey, output, folder, name, _command(network, options), announce)
     kept = "" if save is None else f", and the results in {str(save)!r}"
     summary.sentences.append(f"Wrote {str(output)!r}{kept}.")
     printing.show(summary)
 
 
 def _command(network: str, options: dict[str, Any]) -> str:
-    """The command line, with every option that changes the page."""
+    """The command line, with every option that changes the page. Files go without their folders."""
+    network = _without_folder(network)
     words = ["hubspread", "report", f"./{network}" if network.startswith("-") else network]
     for name, value in given(**options).items():
         option = flag("disease" if name == "file" else name)
         if value is True:
             words.append(option)
         else:
+            value = _without_folder(value) if isinstance(value, str) else value
             words += [f"{option}={value}"] if str(value).startswith("-") else [option, str(value)]
     return shlex.join(words)
+
+
+def _without_folder(text: str) -> str:
+    return Path(text).name if os.path.exists(text) else text  # noqa: PTH110  (any text will do)

@@ -48,7 +48,7 @@ def reproduce(
     from ..papers.catalogue import choose
     from ..papers.lab import Lab
     from ..papers.page import write_page
-    from ..papers.records import make_all
+    from ..papers.records import check_folder, make_all
     from ..papers.summary import estimated, verdicts
 
     chosen, tell = choose(paper, figure), printing.announce
@@ -62,6 +62,7 @@ def reproduce(
         printing.show(estimated(chosen, Lab(scale, data=data, announce=tell)))
         return
     folder = writable_folder(output or Path("reproduced", scale))
+    check_folder(chosen, folder)
     if scale == "paper" and computing.checkpoint is None:
         computing = replace(computing, checkpoint=folder / "checkpoint")
     with computing.connect(printing.quiet) as job:

@@ -57,9 +57,11 @@ class Computing:
 
         runs = None if runs is None else whole("runs", runs)
         workers = None if self.workers is None else whole("workers", self.workers)
-        seed, folder = seed_of_job(self.seed, self.checkpoint), self.checkpoint
         progress = False if quiet and self.progress is None else self.progress
-        with nullcontext() if self.scheduler is None else _client(self.scheduler) as client:
+        with (
+            seed_of_job(self.seed, folder := self.checkpoint) as seed,
+            nullcontext() if self.scheduler is None else _client(self.scheduler) as client,
+        ):
             yield Job(seed, runs, networks, start, workers, client, folder, progress, start_time)
 
 

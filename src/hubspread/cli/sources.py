@@ -92,7 +92,7 @@ class Reading:
             refuse_unused("without --timed, the times are merged", **times)
             network = hs.read_network(text, weight=weight, **shared)
         if self.largest_component:
-            from ..findings.network import largest_part
+            from ..findings.study import largest_part
 
             network = largest_part(network)
         if not self.scale_weights:

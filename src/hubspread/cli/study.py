@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 import hubspread as hs
 
-from .answer import Output
+from .answer import Saving
 from .running import Running
 from .sources import Reading
 from .values import Count, given, refuse_unused
@@ -25,12 +25,12 @@ _DEFAULT_TOP = 10
 
 @contextmanager
 def studying(
-    network: str, reading: Reading, running: Running, output: Output, **limits: Any
+    network: str, reading: Reading, running: Running, output: Saving, **limits: Any
 ) -> Iterator["Study"]:
     """Read the network and start the job. ``limits`` say what is major, and what risk will do."""
     from ..findings.study import Study
 
-    output.check()
+    output.folder()
     source = reading.open(network)
     with running.on(source, output.quiet) as job:
         yield Study(source=source, job=job, draws=output.save is not None, **given(**limits))

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .measures import VACCINATING, Major, Vaccinating
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, Reading
@@ -18,9 +18,9 @@ def synergy(
     boosted: List = None,
     exposures: Count = None,
     major: Major = None,
-    disease: Disease = DISEASE,
+    disease: DiseaseFlags = DISEASE,
     vaccinating: Vaccinating = VACCINATING,
-    output: Output = OUTPUT,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -33,7 +33,8 @@ def synergy(
     exposures
         The first exposure that is boosted; by default the 2nd.
     """
-    from ..findings.synergy import sizes_under_synergy
+    from ..answers.synergy import synergy_answer
+    from ..findings.reinforcement import find_reinforcement
 
     refuse_unused("synergy counts exposures, whatever their weight", weight=reading.weight)
     refuse_unused("synergy has no time", timed=reading.timed)
@@ -48,5 +49,6 @@ def synergy(
     with studying(network, reading, running, output, major=major) as study:
         grid = parsed.chances(study.degrees) if parsed.given else None
         measures = vaccinating.measures(study.source)
-        finding = sizes_under_synergy(study, grid, boosts, measures, **given(exposures=exposures))
-    output.give(finding)
+        found = find_reinforcement(study, grid, boosts, measures, **given(exposures=exposures))
+        answer = synergy_answer(study, measures, found)
+    output.give(answer)

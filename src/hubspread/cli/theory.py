@@ -8,8 +8,8 @@ from cyclopts import Parameter
 import hubspread as hs
 
 from ..base.errors import InputError
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .measures import VACCINATING, Vaccinating
 from .sources import READING, Reading, degrees_of, is_spec, random_network
 from .timing import TIMING_METHODS
@@ -30,9 +30,9 @@ def theory(
     exposures: Count = None,
     sizes: List = None,
     method: Annotated[str | None, Parameter(metavar="NAME")] = None,
-    disease: Disease = DISEASE,
+    disease: DiseaseFlags = DISEASE,
     vaccinating: Vaccinating = VACCINATING,
-    output: Output = OUTPUT,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
 ) -> None:
     """Predict thresholds, sizes and times without simulating.
@@ -52,10 +52,10 @@ def theory(
     method
         For a file's threshold and size, message-passing; for --sizes, lee or lee-refined.
     """
+    from ..answers.theory import Predictions
     from ..base.checks import choice
-    from ..findings.predictions import Predictions
 
-    output.check()
+    output.folder()
     method = choice(
         "--method", method or "degrees", ("degrees", "message-passing", *TIMING_METHODS)
     )

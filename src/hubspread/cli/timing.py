@@ -1,13 +1,14 @@
 """hubspread timing."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Annotated
 
 from cyclopts import Parameter
 
-from .answer import OUTPUT, Output
-from .disease import DISEASE, Disease
+import hubspread as hs
+
+from .answer import OUTPUT, Saving
+from .disease import DISEASE, DiseaseFlags
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, Reading
 from .study import Top, how_many, studying
@@ -25,8 +26,8 @@ def timing(
     hub_fraction: Number = None,
     method: Annotated[str | None, Parameter(metavar="NAME")] = None,
     top: Top = None,
-    disease: Disease = DISEASE,
-    output: Output = OUTPUT,
+    disease: DiseaseFlags = DISEASE,
+    output: Saving = OUTPUT,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -43,22 +44,32 @@ def timing(
     method
         The theory beside the simulation: branching (the default), lee or lee-refined.
     """
+    from ..answers.answer import Answer
+    from ..answers.disease import for_each
+    from ..answers.timing import timing_answer
     from ..base.checks import choice
-    from ..findings.disease import for_each
-    from ..findings.timing import how_soon, stays_infectious
+    from ..findings.disease import Disease
+    from ..findings.study import Study
+    from ..findings.timing import find_timing
 
     parsed = (replace(disease, rate="1") if disease == DISEASE else disease).parsed()
-    if not stays_infectious(parsed):
+    is_si = parsed.given == ["rate"]
+    if not is_si:
         refuse_unused("the theory is for SI, in which nobody recovers", method=method)
     asked = given(
         times=None if times is None else sorted(numbers("--times", times)),
         method=method and choice("--method", method, TIMING_METHODS),
         hub_fraction=hub_fraction,
     )
+
+    def ask(study: Study, one: Disease) -> Answer:
+        counts = None if sizes is None else sizes_among(sizes, study.n_nodes)
+        model = hs.SI(one.rate) if is_si else one.model(study.contacts)
+        found = find_timing(study, model, sizes=counts, top=how_many(study, top), **asked)
+        return timing_answer(study, model, found, shows_sizes=times is not None)
+
     with studying(network, reading, running, output) as study:
         if study.job.start is not None:
             refuse_unused("the theory starts from one random node", method=method)
-        counts = None if sizes is None else sizes_among(sizes, study.n_nodes)
-        ask = partial(how_soon, sizes=counts, top=how_many(study, top), **asked)
-        finding = for_each(study, parsed, ask)
-    output.give(finding)
+        answer = for_each(study, parsed, ask)
+    output.give(answer)

@@ -1,1 +1,1 @@
-"""One module a question: what to run, and the answer as sentences, tables and figures."""
+"""One computation for each question. Each returns fields; `answers` puts them into words."""

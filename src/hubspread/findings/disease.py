@@ -1,11 +1,9 @@
 """A disease as the user gave it, its model, and what follows from its parameters."""
 
-import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +12,13 @@ import hubspread as hs
 from ..base import checks
 from ..base.errors import ArgumentError, InputError, NoFormulaError
 from ..base.spelling import flag
-from ..base.words import amount, days, listed
+from ..base.words import listed
 from ..models.features import Feature
+from ..models.files import example_diseases
 from ..models.periods import Period
-from .evidence import roughly
-from .finding import Finding, precise, side_by_side
-from .study import Study
 
 ASSUMED_DAYS = 5
-_STRENGTHS = {"r0": "R0", "rate": "rate", "transmissibility": "transmissibility"}
+STRENGTHS = {"r0": "R0", "rate": "rate", "transmissibility": "transmissibility"}
 _ALMOST_CERTAIN = 0.999  # no finite rate gives a transmissibility of 1
 
 
@@ -60,12 +56,17 @@ class Disease:
 
     @property
     def strengths(self) -> list[str]:
-        return [name for name in self.given if name in _STRENGTHS]
+        return [name for name in self.given if name in STRENGTHS]
 
     @property
     def is_discrete(self) -> bool:
         """A transmissibility alone asks for discrete SIR, where a question needs no time."""
         return self.given == ["transmissibility"]
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether the user did not say how contagious it is. An example's rate is no estimate."""
+        return not self.strengths and (self.own is None or self.own in example_diseases())
 
     @property
     def strength(self) -> str:
@@ -123,10 +124,8 @@ class Disease:
             raise InputError(
                 f"Nobody recovers, so {flag(self.strength)} sets no rate; give --rate."
             )
-        is_preset = not course._has(Feature.OWN_RULES)
-        course = course.infectious_period if is_preset else _first_illness(course)
         try:
-            rate = hs.theory.epidemic.rate_for(where, r0, course)
+            rate = hs.theory.epidemic.rate_for(where, r0, first_illness(course))
         except NoFormulaError as error:
             raise InputError(
                 f"{flag(self.strength)} cannot set the rate. {error.cause}. Give --rate instead."
@@ -142,8 +141,12 @@ class Disease:
         return list(np.ravel(hs.theory.epidemic.transmissibility(self.model(where))).tolist())
 
 
-def _first_illness(disease: hs.Compartments) -> hs.Compartments:
+def first_illness(disease: Any) -> Any:
     """Without infection from outside, and without a return to the first state, R0 has a formula."""
+    if not disease._has(Feature.OWN_RULES):
+        return (
+            hs.SIR(disease.rate, disease.infectious_period) if type(disease) is hs.SIS else disease
+        )
     first, rules = disease._flow.first, list[Any]()
     for rule in disease.rules:
         goals = {f"{g} again" if g == first else g: share for g, share in rule._shares.items()}
@@ -154,77 +157,27 @@ def _first_illness(disease: hs.Compartments) -> hs.Compartments:
     return replace(disease, rules=rules) if disease._has(Feature.ENDLESS) else disease
 
 
-def for_each(study: Study, disease: Disease, ask: Callable[[Study, Disease], Finding]) -> Finding:
-    """The answer; for a list of values, the answers side by side, on the same random numbers."""
-    if not (lists := disease.lists):
-        return ask(study, disease)
-    if len(lists) > 1:
-        raise InputError(
-            f"{listed(list(lists))} are all lists, and a command compares the values of one. Give "
-            "the others one value, or use the Python functions, which take any number of lists."
-        )
-    ((name, values),) = lists.items()
-    disease.model(study.network)  # refuses a value that is out of reach, before any work
-    answers = {}
-    for value in values:
-        own = replace(study, results={}, prefix=f"{_file_name(name)}={value:.10g}-")
-        answers[value] = ask(own, disease.choosing(name, value))
-    return side_by_side(_file_name(name), _STRENGTHS.get(name, name), answers)
+class DiseaseFacts(NamedTuple):
+    """What follows from a model's parameters on a network. What has no formula is None."""
+
+    rate: float | None
+    transmissibility: float | None
+    reproduction_number: float | None
+    growth_rate: float | None
 
 
-def _file_name(name: str) -> str:
-    """A list is named after the user's states, and files are named after the list."""
-    return re.sub(r"\W", "_", name)
+def disease_facts(model: Any, where: Any) -> DiseaseFacts:
+    def unless_undefined(formula: Any, *arguments: Any) -> float | None:
+        with suppress(InputError):  # nobody recovers, say, or it varies from case to case
+            return float(formula(*arguments))
+        return None
 
-
-def disease_facts(model: Any, network: Any) -> dict[str, Any]:
-    formulas = hs.theory.epidemic
-    facts: dict[str, Any] = {"model": repr(model)}
-    if model._has(Feature.GENERATIONS):
-        facts["transmissibility"] = model.transmissibility
-    else:
-        facts["rate"] = model.rate
-        with suppress(InputError):  # nobody recovers, or it varies from case to case
-            facts["transmissibility"] = formulas.transmissibility(model)
-    with suppress(InputError):
-        facts["reproduction_number"] = hs.theory.reproduction_number(network, model)
-        facts["growth_rate"] = float(formulas.growth_rate(network, model))
-    return facts
-
-
-def note_disease(finding: Finding, study: Study, model: Any) -> None:
-    finding.facts |= (facts := disease_facts(model, study.network))
-    own = model._has(Feature.OWN_RULES)
-    name = "follows your rules" if own else f"is {type(model).__name__}"
-    note = f"The model {name}, with the rate {precise(model.rate)} per link and day"
-    note += f"{unit_of_rate(study.source)}."
-    if "transmissibility" in facts and not study.is_timed:
-        chance = precise(facts["transmissibility"])
-        note += f" The transmissibility, the chance that a case infects one contact, is {chance}."
-    if own:
-        note += " With periods in days: " + " ".join(str(model).splitlines()[1:])
-    else:
-        note += f" The latent period is {in_days(model._latent)}." * model._has(Feature.LATENCY)
-        if model._has(Feature.RECOVERY):
-            note += f" The infectious period is {in_days(model._infectious)}."
-    if (r0 := facts.get("reproduction_number")) is not None:
-        where = "the first network that was drawn" if study.job.networks > 1 else "this network"
-        note += f" With no measure, R0 is {amount(r0)} on {where}."
-    if (growth := facts.get("growth_rate", 0)) > 0:
-        note += f" By the theory, early cases double every {days(roughly(math.log(2) / growth))}."
-    finding.notes.append(note)
-
-
-def unit_of_rate(source: Any) -> str:
-    """Which link a rate or a transmissibility is for, where links differ."""
-    if isinstance(source, hs.Contacts) and source._rows.are_plain_spans():
-        return ", for a pair that is in contact all the time"
-    weighted = isinstance(source, hs.Contacts) or getattr(source, "_weighted", False)
-    return ", for a link of weight 1" * weighted
-
-
-def in_days(period: Any) -> str:
-    if isinstance(period, hs.Fixed):
-        return f"exactly {days(period.value)}"
-    spread = f", standard deviation {amount(period.sd)}" if hasattr(period, "sd") else ""
-    return f"{days(period.mean)} on average ({type(period).__name__.lower()}{spread})"
+    formulas, is_discrete = hs.theory.epidemic, model._has(Feature.GENERATIONS)
+    return DiseaseFacts(
+        None if is_discrete else model.rate,
+        model.transmissibility
+        if is_discrete
+        else unless_undefined(formulas.transmissibility, model),
+        unless_undefined(hs.theory.reproduction_number, where, model),
+        unless_undefined(formulas.growth_rate, where, model),
+    )

@@ -1,155 +1,106 @@
-"""What do the formulas predict?"""
+"""What the formulas predict, and whether that agrees with the simulation."""
 
-import math
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import xarray as xr
 
 import hubspread as hs
 
-from ..base.errors import InputError, NoFormulaError, warn
-from ..base.words import amount, counted, percent
-from ..models.features import Feature
-from ..theory.arguments import as_degrees
-from ..theory.finite_size import size_caveat
-from .finding import LEVELS, Finding, columns_of, precise, quantile_columns
-from .measures import measures_told
-from .phases import add_phase_boundary, add_phases, add_transitions
+from ..base.errors import NoFormulaError
+from .estimates import Estimate
+from .study import Study
+
+_POINTS = 31
+_ALWAYS_CONTAINS = 0.5  # a detection
 
 
-class Predictions:
-    """The threshold under some measures, to which each method adds an answer."""
+class Agreement(NamedTuple):
+    """The verdict on a theory, and its largest difference from the simulation."""
 
-    def __init__(
-        self, degrees: Any, quarantine: list[Any], vaccinations: list[Any], method: str, draws: bool
-    ) -> None:
-        self.degrees, self.method, self.draws = degrees, method, draws
-        self.measures, self.vaccinates = [*quarantine, *vaccinations], bool(vaccinations)
-        self.finding = finding = Finding(notes=list(getattr(degrees, "notes", ())))
-        self._refusal: NoFormulaError | None = None
+    verdict: Literal["fits", "unclear", "misfits"]
+    place: dict[Any, Any]
+    gap: float
+
+
+@dataclass
+class Theory:
+    """The formulas behind one finding: why any was missing, and how well they agree."""
+
+    missing: list[str] = field(default_factory=list)
+    agreement: Agreement | None = None
+
+    def predict(self, formula: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        """The formula's value, or None if there is none."""
         try:
-            finding.facts["mean_degree"] = as_degrees(degrees).mean
-        except NoFormulaError as error:  # with weights, direction or times, R0 still has one
-            self._refusal = error
+            return formula(*arguments, **keywords)
+        except NoFormulaError as error:
+            if error.cause not in self.missing:
+                self.missing.append(error.cause)
+            return None
+
+    def judge(
+        self, predicted: xr.DataArray, found: Estimate, tolerated: float, unit: Any = 1
+    ) -> None:
+        """A misfit exceeds ``tolerated`` and twice the margin. Differences count in ``unit``."""
+        gaps = (predicted - found.value) / unit
+        if not gaps.count():
             return
-        threshold: Any = hs.theory.threshold(degrees, self.measures, method=method)
-        if isinstance(threshold, float):
-            finding.facts["threshold"] = threshold
-            under = f"Under {measures_told(self.measures)}" if self.measures else "With no measure"
-            # Under quarantine the periods matter too, so SIR has another threshold.
-            model = " of discrete SIR" * bool(quarantine)
-            finding.sentences.append(
-                f"{under}, no transmissibility gives a major outbreak{model}."
-                if math.isnan(threshold)
-                else f"{under}, major outbreaks{model} are possible above transmissibility "
-                f"{precise(threshold)}."
-            )
-        finding.add_list("", {name.replace("_", " "): fact for name, fact in finding.facts.items()})
-        if not isinstance(threshold, float):
-            title = "Transmissibility above which major outbreaks are possible (- : none is)"
-            finding.add_table("thresholds", title, columns_of({"threshold": threshold}))
-        if quarantine:
-            law = finding.predicted(hs.theory.containment.small_detection_law, degrees)
-            finding.facts["small_detection_law"] = law and asdict(law)
-        if draws:
-            add_phase_boundary(finding, degrees)
-
-    def heed_size(self, source: Any, asks_times: bool) -> None:
-        """Only the timing formulas use the number of nodes; the others would silently ignore it."""
-        if (caveat := size_caveat(source)) and asks_times:
-            self.finding.notes.append(
-                f"The times are for the nodes given. As for the rest: {caveat}"
-            )
-        elif caveat:
-            warn(caveat)
-
-    def add_synergy(self, values: Any, boosts: Any, exposures: int, up_to: int | None) -> None:
-        if values is not None:
-            self.add_outbreaks(hs.Synergy(values, boosts, exposures), up_to)
-        elif self.measures:
-            raise InputError("Under a measure, --boosted needs --transmissibility; give both.")
-        if not self.measures:
-            listed = boosts if isinstance(boosts, list) else [boosts]
-            add_transitions(self.finding, self.degrees, listed, exposures)
-            if self.draws:
-                add_phases(self.finding, self.degrees, exposures)
-
-    def _ask(self, formula: Any, model: Any, **keywords: Any) -> Any:
-        return self.finding.predicted(formula, self.degrees, model, self.measures, **keywords)
-
-    def _outbreaks(self, model: Any) -> dict[str, Any]:
-        return {
-            "reproduction_number": hs.theory.reproduction_number(
-                self.degrees, model, self.measures
-            ),
-            "outbreak_probability": self._ask(hs.theory.outbreak_probability, model),
-            "final_size": self._ask(hs.theory.final_size, model, method=self.method),
-        }
-
-    def _add(self, name: str, title: str, values: dict[str, Any]) -> None:
-        chance, size = values["outbreak_probability"], values["final_size"]
-        if isinstance(chance, float):
-            then = f", and a major outbreak infects {percent(size)} of the nodes" if size else ""
-            sentence = f"{title}: the chance of a major outbreak is {percent(chance)}{then}."
-            self.finding.sentences.append(sentence)
-        self.finding.add_table(name, title, columns_of(values))
-
-    def add_outbreaks(self, model: Any, up_to: int | None) -> None:
-        values = self._outbreaks(model)
-        values["mean_small_outbreak"] = self._ask(hs.theory.mean_small_outbreak, model)
-        is_plain = not model._has(Feature.REINFORCEMENT)
-        if is_plain and not self.vaccinates:
-            values["critical_detection"] = self.finding.predicted(
-                hs.theory.critical_detection, self.degrees, model
-            )
-        self._add("outbreaks", "Discrete SIR" if is_plain else "Synergy", values)
-        if up_to is not None:
-            sizes = hs.theory.small_outbreak_sizes(self.degrees, model, self.measures, up_to=up_to)
-            title = "Small outbreaks, by the number who become infectious"
-            self.finding.add_table(
-                "small_outbreak_sizes", title, columns_of({"probability": sizes})
-            )
-
-    def add_epidemic(self, model: Any) -> None:
-        formulas = hs.theory.epidemic
-        values = {} if any(model._axes()) else {"rate": model.rate}  # a list is a column anyway
-        values |= {"transmissibility": formulas.transmissibility(model), **self._outbreaks(model)}
-        if not self.measures:
-            values["growth_rate"] = self.finding.predicted(
-                formulas.growth_rate, self.degrees, model
-            )
-        self._add("epidemic", type(model).__name__, values)
-
-    def add_times(self, model: hs.SI, sizes: list[int], n_nodes: int, method: str) -> None:
-        if self.measures:
-            raise InputError("The timing of SI has no formula under a measure; leave it out.")
-        formulas = hs.theory.timing
-        where: dict[str, Any] = {"n_nodes": n_nodes, "sizes": sizes}
-        mean: Any = formulas.mean_infection_time(self.degrees, model, method=method, **where)
-        columns = {"share": mean["n_infected"] / n_nodes, "mean_time": mean}
-        if method == "branching":
-            columns["sd_time"] = formulas.infection_time_sd(self.degrees, model, **where)
-            columns |= quantile_columns(
-                formulas.infection_time_quantiles(self.degrees, model, quantiles=LEVELS, **where)
-            )
-        title = f"SI at rate {precise(model.rate)}: time to reach each size (- : not covered)"
-        self.finding.add_table("time_to_reach", title, columns_of(columns))
-        self.finding.sentences += [
-            f"SI reaches {counted(size, 'node')} at time {amount(time)} on average."
-            for size, time in zip(sizes[:5], mean.values, strict=False)
-            if not math.isnan(time)
-        ]
-
-    def end(self) -> Finding:
-        if self._refusal is not None:
-            if not self.finding.tables:
-                raise self._refusal
-            self.finding.notes.append("R0 counts the paths of two links, and ignores short loops.")
-            return self.finding
-        self.finding.notes.append(
-            "Message passing keeps the network's correlations and ignores only its short loops. It "
-            "gives the threshold and the final size; all else comes from the degrees alone."
-            if self.method == "message-passing"
-            else "The theory knows only the degrees: it holds for a large network with few short "
-            "loops and no correlations between degrees."
+        margins = (found.high - found.value).where(gaps > 0, found.value - found.low) / unit
+        largest = gaps.isel(abs(gaps).argmax(...))
+        misfits = ((abs(gaps) > tolerated) & (abs(gaps) > 2 * margins)).any()
+        fits = abs(largest) <= tolerated and ((margins <= tolerated) | gaps.isnull()).all()
+        self.agreement = Agreement(
+            "misfits" if misfits else "fits" if fits else "unclear",
+            {name: largest[name].item() for name in gaps.dims},
+            float(largest),
         )
-        return self.finding
+
+
+def by_measure(predictions: Mapping[str, Any]) -> Any:
+    """Those that exist, over ``measure``; None if none does."""
+    found = [at.expand_dims(measure=[name]) for name, at in predictions.items() if at is not None]
+    return xr.concat(found, "measure") if found else None
+
+
+def major_sizes(theory: Theory, study: Study, model: Any, plans: Mapping[str, Any]) -> Any:
+    """The size of a major outbreak under each of the named ``plans``."""
+    sizes = {
+        name: theory.predict(hs.theory.final_size, study.degrees, model, plan, count=study.major_by)
+        for name, plan in plans.items()
+    }
+    return by_measure({name: xr.DataArray(x) for name, x in sizes.items() if x is not None})
+
+
+def means_by_transmissibility(
+    theory: Theory, study: Study, model: Any, plans: Mapping[str, Any]
+) -> Any:
+    """Smooth curves over the model's range for the named ``plans``, or None."""
+    ends = min(model.transmissibility), max(model.transmissibility)
+    fine = hs.DiscreteSIR(np.linspace(*ends, _POINTS))
+    return by_measure({name: _means(theory, study, fine, plan) for name, plan in plans.items()})
+
+
+def quarantine_by_effort(theory: Theory, study: Study, model: Any, largest: float) -> Any:
+    """The ``theory`` for `plot.measures`, or None."""
+    efforts = min(largest, _ALWAYS_CONTAINS) * np.linspace(0, 1, _POINTS) ** 2  # steepest near 0
+    means = _means(theory, study, model, hs.Quarantine(np.unique([*efforts, largest])))
+    if means is None:
+        return None
+    return by_measure({"Quarantine": means.rename(detection="effort").assign(vaccinated=0)})
+
+
+def _means(theory: Theory, study: Study, model: Any, measures: Any) -> Any:
+    """Means over all runs. Their formulas hold only from one random index case."""
+    if study.job.start not in (None, hs.RandomNodes()):
+        return None
+    case = study.degrees, model, measures
+    if (chance := theory.predict(hs.theory.outbreak_probability, *case)) is None:
+        return None
+    means = {"outbreak_probability": chance}
+    for count in ("infected", "removed", "isolated"):
+        if (size := theory.predict(hs.theory.final_size, *case, count=count)) is not None:
+            means[count] = chance * size
+    return xr.Dataset(means)

@@ -2,26 +2,28 @@
 
 import json
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
 import xarray as xr
 
 import hubspread as hs
 
 from ..base.checks import probability
-from ..base.errors import InputError
-from ..base.files import replacing, writable_folder
+from ..base.errors import ArgumentError, InputError
+from ..base.files import replacing
 from ..base.spelling import option
 from ..base.streams import resolve_seed
-from ..base.words import counted, percent
 from ..engines.site import is_lazy
 from ..networks.generators import RandomNetwork
-from ..results.major import largest_minor, major_fraction, warn_of_major_start
-from .finding import Finding
+from ..results.major import largest_minor, major_fraction
+from ..runs.checkpoints import claimed
 
 _FORMAT_VERSION = 1
 _RUNS = 2000, 1000, 500, 200, 100
@@ -43,6 +45,12 @@ class Job:
     progress: bool | None = None
     start_time: float | str | None = None
 
+    @property
+    def one_run(self) -> dict[str, Any]:
+        """Those that say where and when an outbreak of `simulate` begins."""
+        given = {"start": self.start, "start_time": self.start_time}
+        return {name: value for name, value in given.items() if value is not None}
+
     def keywords(self, step: str, suggested: int | None) -> dict[str, Any]:
         own = {
             "checkpoint": self.checkpoint and self.checkpoint / step,
@@ -51,25 +59,32 @@ class Job:
         return {name: value for name, value in (vars(self) | own).items() if value is not None}
 
 
-def seed_of_job(given: int | None, checkpoint: Path | None) -> int:
-    """The seed given, or else the checkpoint's, or else a fresh one."""
+@contextmanager
+def seed_of_job(given: int | None, checkpoint: Path | None) -> Iterator[int]:
+    """The seed given, or else the checkpoint's, or else a fresh one. It claims the checkpoint."""
     seed = resolve_seed(given)
     if checkpoint is None:
-        return seed
-    record = writable_folder(checkpoint) / "seed.json"
-    try:
-        stored = int(json.loads(record.read_text())["seed"])
-    except (OSError, ValueError, LookupError, TypeError):
+        yield seed
+        return
+    with claimed(checkpoint):
         # If the record was lost, the verbs still refuse runs that were made with another seed.
-        with replacing(record) as draft:
-            draft.write_text(json.dumps({"format_version": _FORMAT_VERSION, "seed": seed}))
-        return seed
-    if given not in (None, stored):
-        raise InputError(
-            f"seed is {seed}, but the checkpoint {str(checkpoint)!r} was begun with seed {stored}. "
-            f"Leave {option('seed')} out, or give a new folder."
-        )
-    return stored
+        if not (record := checkpoint / "seed.json").exists():
+            with replacing(record) as draft:
+                draft.write_text(json.dumps({"format_version": _FORMAT_VERSION, "seed": seed}))
+        try:
+            stored = int(json.loads(record.read_text())["seed"])
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise InputError(
+                f"{str(record)!r} is damaged, or is not hubspread's. Move it away, or give "
+                f"{option('checkpoint')} a new folder."
+            ) from error
+        if given not in (None, stored):
+            raise ArgumentError(
+                "seed",
+                f"is {seed}, but the checkpoint {str(checkpoint)!r} was begun with seed {stored}. "
+                f"Leave {option('seed')} out, or give a new folder.",
+            )
+        yield stored
 
 
 @dataclass(kw_only=True)
@@ -81,15 +96,31 @@ class Study:
     major_by: str = "infected"
     #: Whether figures are wanted, and with them the work that only they need.
     draws: bool = False
+    #: Whether a verdict is wanted. Contacts that merely run out would make anything look safe, so
+    #: timed contacts without a period are then given one, the ``assumed_repeat``.
+    decides: bool = False
     prefix: str = ""  # of the steps' folders in a checkpoint, for a variant of the study
     results: dict[str, xr.Dataset] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.n_nodes: int = self.source.n_nodes
+        self.assumed_repeat: float | None = None
+        if self.decides and self.is_timed and not self.source.repeat:
+            self._let_contacts_recur()
         probability("risk", self.risk)
         self.is_lazy = is_lazy(self.source)
         self.major_share = major_fraction(self.major, self.n_nodes)
         self.largest_minor = largest_minor(self.major_share, self.n_nodes)
+
+    def _let_contacts_recur(self) -> None:
+        """After the fewest whole days that hold them, which keeps each contact's time of day."""
+        rows, (first, last) = self.source._rows, self.source._span
+        period = max(math.ceil(last - first), math.floor(rows.begins.max() - first) + 1)
+        rows = rows._replace(begins=rows.begins - first, ends=rows.ends - first)
+        self.source = replace(self.source, _rows=rows, repeat=float(period))
+        self.assumed_repeat = period
+        if isinstance(self.job.start_time, int | float):
+            self.job = replace(self.job, start_time=self.job.start_time - first)
 
     @cached_property
     def network(self) -> hs.Network:
@@ -102,61 +133,59 @@ class Study:
         return isinstance(self.source, hs.Contacts)
 
     @property
+    def contacts(self) -> Any:
+        """Where an R0 holds: the timed contacts, or else the network."""
+        return self.source if self.is_timed else self.network
+
+    @property
+    def cannot_be_major(self) -> bool:
+        """Whether it is known without any run that no outbreak can be major."""
+        return False
+
+    @property
     def degrees(self) -> Any:
         """What the theory is given: one drawn network can differ much from its law."""
         return (
             self.source if self.is_lazy or self.is_timed or self.job.networks > 1 else self.network
         )
 
-    def runs(self, n_scenarios: float = 1) -> int:
-        """The runs on each network: those asked for, or as many as its size allows."""
-        work = n_scenarios * self.n_nodes * (1 + merged(self.source).degree_distribution().mean)
+    def runs(self, cost: float = 1) -> int:
+        """The runs on each network: those asked for, or as many as its size allows.
+
+        ``cost`` is the work of one run, as a multiple of that of one plain outbreak.
+        """
+        work = cost * self.n_nodes * (1 + merged(self.source).degree_distribution().mean)
         total = next((runs for runs in _RUNS if runs * work <= _WORK), _RUNS[-1])
         return self.job.runs or max(10, math.ceil(total / self.job.networks))
+
+    @property
+    def search_runs(self) -> int | None:
+        """The runs at each step of a search. None leaves them to the verb."""
+        return None
 
     def run(
         self, step: str, runs: int | None, verb: Callable[..., Any], /, *given: Any, **named: Any
     ) -> xr.Dataset:
-        """Call a verb, and keep its result as ``step``. Without ``runs``, the verb chooses them."""
-        options = self.job.keywords(self.prefix + step, runs) | named
-        self.results[step] = verb(self.source, *given, **options)
+        """Call a verb, unless its result is already kept as ``step``."""
+        if step not in self.results:
+            options = self.job.keywords(self.prefix + step, runs) | named
+            self.results[step] = verb(self.source, *given, **options)
         return self.results[step]
+
+    def varied(self, **changes: Any) -> Self:
+        """A copy with some other attributes. It shares its results with this study."""
+        other = copy(self)
+        vars(other).update(changes)
+        return other
+
+    def afresh(self) -> Self:
+        """With new random numbers on the same network, to measure what earlier runs chose."""
+        source = self.source if self.job.networks > 1 or self.is_lazy else self.contacts
+        return self.varied(source=source, job=replace(self.job, seed=self.job.seed + 1))
 
     @property
     def cut(self) -> dict[str, Any]:
         return {"major": self.major, "major_by": self.major_by}
-
-    @property
-    def major_defined(self) -> str:
-        return (
-            f"An outbreak counts as major if more than {percent(self.major_share)} of the nodes "
-            f"are {self.major_by}: over {self.largest_minor:,} of {self.n_nodes:,}."
-        )
-
-    def begin(self, *, counts_major: bool = True) -> Finding:
-        """A finding that so far says what it is about."""
-        facts: dict[str, Any] = {"n_nodes": self.n_nodes, "seed": self.job.seed}
-        finding = Finding([], [*getattr(self.source, "notes", ())], facts, results=self.results)
-        if self.is_timed:
-            facts |= {"repeat": self.source.repeat, "start_time": self.job.start_time or 0}
-        if counts_major:
-            facts |= {"major": self.major_share, "major_by": self.major_by}
-            finding.notes.append(self.major_defined)
-            warn_of_major_start(self.job.start, self.n_nodes, self.major_share)
-        return finding
-
-    def end(self, finding: Finding, n_scenarios: float = 1) -> Finding:
-        """The finding, with a last note on the runs behind it."""
-        runs, networks = self.runs(n_scenarios), self.job.networks
-        finding.facts |= {"runs": runs, "networks": networks}
-        where = "" if networks == 1 else f" on each of {networks:,} networks"
-        searched = self.results.keys() & {"required_effort", "longest_delay"}
-        own = ", and up to 2,000 at each step of a search" * bool(searched and not self.job.runs)
-        finding.notes.append(
-            f"{counted(runs, 'run')}{where}{own}. Ranges in brackets are 95% intervals; ± is one "
-            "standard error."
-        )
-        return finding
 
 
 def merged(source: Any) -> Any:
@@ -182,3 +211,17 @@ def round_up(value: float, steps: tuple[float, ...] = ROUND_STEPS) -> float:
     scale = 10.0 ** math.floor(math.log10(value))
     step = next(step for step in (*steps, 10) if step * scale >= value * (1 - 1e-9))
     return float(f"{step * scale:.3g}")
+
+
+def largest_part(network: hs.Network | hs.Contacts) -> hs.Network | hs.Contacts:
+    """Its largest component, which remembers how the whole was read."""
+    part: Any
+    if isinstance(network, hs.Contacts):
+        parts = network.merged()._components
+        part = network._of_nodes(parts == np.argmax(np.bincount(parts)))
+    else:
+        part = network.largest_component()
+        part = replace(part, n_self_loops=network.n_self_loops, n_repeats=network.n_repeats)
+    kept = f"Kept the largest component: {part.n_nodes:,} of {network.n_nodes:,} nodes."
+    noted: hs.Network | hs.Contacts = replace(part, notes=(*network.notes, kept))
+    return noted

@@ -89,6 +89,10 @@ def read_plans(path: PathLike) -> dict[str, list[Measure]]:
         return {name: _plan(name, measures) for name, measures in table.items()}
 
 
+def example_diseases() -> list[Any]:
+    return [read_disease(file) for file in (_EXAMPLES / "diseases").glob("*.toml")]
+
+
 def _parsed(path: PathLike, examples: str) -> dict[str, Any]:
     file, (kind, _, name) = checked_path(path), os.fspath(path).partition(":")
     if kind == "example" and not file.exists():

@@ -12,6 +12,7 @@ import pandas as pd
 import hubspread as hs
 
 from ..base.files import replacing
+from ..base.outputs import check_replaceable, holds
 from .catalogue import Chosen
 from .figures import Figure, Paper, Sheet, Skipped
 from .lab import Job, Lab
@@ -23,6 +24,20 @@ _DOTS_AN_INCH = 130
 
 def jobs_of(chosen: Chosen, lab: Lab) -> dict[str, Job]:
     return {job.name: job for _, figure in chosen for job in figure.jobs(lab)}
+
+
+def check_folder(chosen: Chosen, folder: Path) -> None:
+    """Fail now, before any work, if a figure would replace a file that no figure left there."""
+    check_replaceable(page := folder / "index.html", holds(page, "Published figures, reproduced"))
+    for paper, figure in chosen:
+        stem, record = _stem(paper, figure), stored(paper, figure, folder)
+        ours = (
+            [f"{stem}.json", record.get("image"), *record.get("tables", {}).values()]
+            if record
+            else []
+        )
+        for path in folder / f"{stem}.json", folder / f"{stem}.png", *folder.glob(f"{stem}-*.csv"):
+            check_replaceable(path, path.name in ours)
 
 
 def make_all(chosen: Chosen, lab: Lab, folder: Path) -> Iterator[Record]:

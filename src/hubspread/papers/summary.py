@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
+from ..answers.answer import Answer
 from ..base.words import counted
-from ..findings.finding import Finding
 from .catalogue import Chosen
 from .lab import Lab, cpu_seconds
 from .page import tally
 from .records import Record, jobs_of
 
 
-def estimated(chosen: Chosen, lab: Lab) -> Finding:
+def estimated(chosen: Chosen, lab: Lab) -> Answer:
     jobs = list(jobs_of(chosen, lab).values())
     lab.announce(f"Timing a few runs of {counted(len(jobs), 'ensemble')}.")
     seconds = [cpu_seconds(job) for job in jobs]
@@ -21,31 +21,31 @@ def estimated(chosen: Chosen, lab: Lab) -> Finding:
         f"From the start, the simulations take about {span} on one core of this machine; "
         "divide by the number of workers."
     )
-    finding = Finding([sentence], facts={"scale": lab.scale, "cpu_seconds": total})
+    answer = Answer([sentence], facts={"scale": lab.scale, "cpu_seconds": total})
     columns = {"ensemble": list(map(str, jobs)), "cpu_seconds": list(map(round, seconds))}
-    finding.add_table("ensembles", "Ensembles", columns, None if jobs else 0)
-    return finding
+    answer.add_table("ensembles", "Ensembles", columns, None if jobs else 0)
+    return answer
 
 
-def verdicts(records: list[Record], page: Path, lab: Lab) -> Finding:
+def verdicts(records: list[Record], page: Path, lab: Lab) -> Answer:
     names = [f"{record['paper']} {record['figure']}" for record in records]
     named = list(zip(names, records, strict=True))
     total = ", ".join(f"{count} {verdict}" for verdict, count in tally(records).items())
-    finding = Finding(
+    answer = Answer(
         [f"Claims at the {lab.scale} scale: {total}.", f"The page is {str(page)!r}."],
         [f"Skipped {name}. {record['skipped']}" for name, record in named if record["skipped"]],
         {"page": str(page), "scale": lab.scale, "seed": lab.seed},
     )
     larger = {"quick": "standard", "standard": "paper"}.get(lab.scale)
     if larger and tally(records)["undecided"]:
-        finding.sentences.append(
+        answer.sentences.append(
             f"The {lab.scale} scale is too small to settle the undecided claims. Try --scale "
             f"{larger}; adding --estimate first says how long that would take."
         )
     counts = [tally([record]) for record in records]
     columns = {key.replace(" ", "_"): [count[key] for count in counts] for key in counts[0]}
-    finding.add_table("figures", "Claims by figure", {"figure": names, **columns})
+    answer.add_table("figures", "Claims by figure", {"figure": names, **columns})
     claims = [{"figure": name, **claim} for name, record in named for claim in record["claims"]]
     keys = claims[0] if claims else ()
-    finding.add_table("claims", "", {key: [claim[key] for claim in claims] for key in keys}, 0)
-    return finding
+    answer.add_table("claims", "", {key: [claim[key] for claim in claims] for key in keys}, 0)
+    return answer

@@ -30,3 +30,11 @@ for (const film of document.querySelectorAll("#film")) {
   });
   film.classList.add("live");
 }
+
+// Paper cannot be unfolded. The style sheet does the same, but only in newer browsers.
+let folded = [];
+addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("details:not([open])")];
+  folded.forEach((fold) => (fold.open = true));
+});
+addEventListener("afterprint", () => folded.forEach((fold) => (fold.open = false)));

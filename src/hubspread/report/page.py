@@ -1,44 +1,45 @@
-"""The answers of a survey as one HTML page."""
+"""A report as one HTML page. A page gets passed around, so it embeds only what it shows."""
 
 import base64
 import hashlib
 import json
-import re
 from importlib.resources import files
+from typing import Any
 
 import jinja2
-import matplotlib.style
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
+from ..answers.answer import Listing, plain
 from ..base.spelling import option
+from ..base.text import printable
 from ..base.words import amount
-from ..findings.decision.questions import Answers
-from ..findings.decision.survey import Survey
-from ..findings.finding import Table, plain
+from ..findings.survey import Survey
 from ..results.provenance import versions
 from .files import as_csv, as_picture
+from .sections import Report
 
-_FLAG = re.compile(r"(?<![^ ])--[a-z][a-z0-9-]{1,20}\b( count\b)?")
-_ESTIMATE = re.compile(r"(?<= )(day )?\d[\d,.]*%?( of the people| doses)?(?= \((\d|between))")
-# Narrow enough that its text stays legible on a phone.
-_INCHES = 4.4, 3.9
-# The salt makes a picture's bytes repeat.
-_STYLE = "default", {"svg.hashsalt": "hubspread", "font.size": 10}
-_LONGEST_EMBEDDED = 5_000_000  # bytes
+#: Every version's page has held this, so it shows that a file may be replaced.
+MARK = "<h2>Repeat this report</h2>"
+_INCHES = 4.4, 3.9  # narrow enough that the text stays legible on a phone
+_LONGEST_LIST = 500  # names
 
 
 def lay_out(
-    survey: Survey, answers: Answers, name: str, command: str
-) -> tuple[bytes, dict[str, bytes]]:
-    """The page, and the files of its figures and tables. ``command`` repeats it."""
-    parts, folder = _files(answers), files(__package__)
+    survey: Survey, report: Report, drawn: dict[str, bytes], name: str, command: str
+) -> bytes:
+    """``drawn`` holds the `figure_files`, and ``command`` repeats the report."""
+    folder = files(__package__)
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        autoescape=True,
+        finalize=_as_text,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {"prose": _prose, "stressed": _stressed, "amount": amount}
+    environment.filters |= {"amount": amount, "csv": as_csv, "base64": _encoded}
     script = (folder / "page.js").read_text("utf-8")
     text = environment.from_string((folder / "page.html").read_text("utf-8")).render(
-        answers=answers,
+        report=report,
         name=name,
         command=command,
         seed=survey.job.seed,
@@ -46,27 +47,26 @@ def lay_out(
         versions=versions(),
         style=(folder / "page.css").read_text("utf-8"),
         script=script,
-        script_digest=_encoded(hashlib.sha256(script.encode()).digest()),
-        encoded=lambda file: _encoded(parts[file]),
-        embedded=[file for file, content in parts.items() if len(content) <= _LONGEST_EMBEDDED],
-        too_long=f"With {option('save')} it is kept as a file.",
+        script_digest=hashlib.sha256(script.encode()).digest(),
+        drawn=drawn,
+        longest_list=_LONGEST_LIST,
+        save=option("save"),
     )
-    return text.encode("utf-8", "backslashreplace"), parts
+    return text.encode("utf-8", "backslashreplace")
 
 
-def _files(answers: Answers) -> dict[str, bytes]:
-    made, tables = {}, dict(answers.as_one().tables)
-    for section, finding in {"disease": answers.disease, **answers.questions}.items():
-        parts = finding, *finding.parts, *finding.folded
-        figures = {stem: figure for part in parts for stem, figure in part.figures.items()}
-        for stem, figure in figures.items():
-            inches = _INCHES[0], figure.height or _INCHES[1]
-            with matplotlib.style.context(_STYLE):
+def figure_files(report: Report) -> dict[str, bytes]:
+    """Each figure as SVG, and the data that it shows as CSV."""
+    made, data = {}, {}
+    for section, answer in {"disease": report.disease, **report.sections}.items():
+        for part in answer, *answer.parts, *answer.folded:
+            for stem, figure in part.figures.items():
+                inches = _INCHES[0], figure.height or _INCHES[1]
                 picture = as_picture(figure, inches, format="svg", metadata={"Date": None})
-            made[f"{section}-{stem}.svg"] = picture
-            tables[f"{section}-{stem}"] = Table("", plain(dict(figure.data)))
-        if finding.film is not None:
-            tables[f"{section}-film"] = Table("", plain(dict(finding.film.data)))
+                made[f"{section}-{stem}.svg"], data[f"{section}-{stem}"] = picture, figure.data
+        if answer.film is not None:
+            data[f"{section}-film"] = answer.film.data
+    tables = {name: Listing("", plain(dict(frame))) for name, frame in data.items()}
     return made | {f"{name}.csv": as_csv(table, ".10g") for name, table in tables.items()}
 
 
@@ -74,11 +74,6 @@ def _encoded(content: bytes) -> str:
     return base64.b64encode(content).decode()
 
 
-def _prose(text: str) -> Markup:
-    """Escaped text in which the command's flags are set as code."""
-    return Markup(_FLAG.sub(r"<code>\g<0></code>", str(escape(text))))
-
-
-def _stressed(text: Markup) -> Markup:
-    """Each estimate stands out from the interval that follows it."""
-    return Markup(_ESTIMATE.sub(r"<strong>\g<0></strong>", str(text)))
+def _as_text(value: Any) -> Any:
+    """Whatever the template prints has its control characters spelled out."""
+    return value if isinstance(value, Markup) else printable(str(value))

@@ -4,18 +4,19 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..answers.answer import Answer
 from ..base import checks
-from ..base.files import PathLike, check_writable, writable_folder
+from ..base.files import PathLike, replacing
+from ..base.outputs import AnswerFolder, check_replaceable, holds
 from ..engines.site import as_source
-from ..findings.decision.questions import ask_all
-from ..findings.decision.survey import Survey
 from ..findings.disease import Disease
-from ..findings.finding import Finding
 from ..findings.study import Job, built, seed_of_job
+from ..findings.survey import Survey
 from ..networks.contacts import Contacts
-from .files import keep, write
-from .page import lay_out
+from .files import keep_answer
+from .page import MARK, figure_files, lay_out
 from .rehearsal import compiling_meanwhile
+from .sections import make_sections
 
 
 def write_report(
@@ -45,10 +46,13 @@ def write_report(
     Parameters
     ----------
     network
-        As in `outbreak_sizes`, or `Contacts`. Of a random network, one is drawn.
+        As in `outbreak_sizes`, or `Contacts`. Of a random network, one is drawn. Contacts without
+        a period are taken to recur after the fewest whole days that hold them.
+    path
+        The page to write. It replaces an earlier report, and no other file.
     model
-        The disease, with single values and with times in days. Without one, the page assumes a
-        disease and says so.
+        The disease, with single values and with times in days. Without one, or with an example's
+        rate, the page assumes an R0 and says so.
     plans
         Names and their measures, to set side by side; by default some standard plans.
     by
@@ -67,57 +71,59 @@ def write_report(
     """
     page, folder = check_places(path, save)
     runs = None if runs is None else checks.whole("runs", runs)
-    kept = None if checkpoint is None else writable_folder(checkpoint)
-    job = Job(
-        seed_of_job(seed, kept),
-        runs,
-        workers=workers,
-        client=client,
-        checkpoint=kept,
-        progress=progress,
-        start_time=start_time or None,
-    )
+    kept = None if checkpoint is None else Path(checkpoint)
     asked: dict[str, Any] = {"plans": plans, "by": by, "risk": risk, "major": major}
     asked |= {"until": until, "exposures": exposures}
-    with compiling_meanwhile(disease := Disease(own=model), workers, client):
-        checked = as_source(network, start_time)
-        source = network if isinstance(network, Contacts) else built(checked, job.seed)
-        survey = Survey(source=source, job=job, disease=disease, **asked)
-    options = {
-        "model": model,
-        **asked,
-        "start_time": job.start_time,
-        "runs": runs,
-        "seed": job.seed,
-    }
-    given = ", ".join(f"{name}={value!r}" for name, value in options.items() if value is not None)
-    make_report(survey, page, folder, "your network", f"hs.write_report(network, path, {given})")
+    with seed_of_job(seed, kept) as seed:
+        job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time or None)
+        with compiling_meanwhile(disease := Disease(own=model), workers, client):
+            checked = as_source(network, start_time)
+            source = network if isinstance(network, Contacts) else built(checked, seed)
+            survey = Survey(source=source, job=job, disease=disease, **asked)
+        options = {
+            "model": model,
+            **asked,
+            "start_time": job.start_time,
+            "runs": runs,
+            "seed": seed,
+        }
+        given = ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None)
+        make_report(
+            survey, page, folder, "your network", f"hs.write_report(network, path, {given})"
+        )
     return page
 
 
-def check_places(page: PathLike, save: PathLike | None) -> tuple[Path, Path | None]:
+def check_places(page: PathLike, save: PathLike | None) -> tuple[Path, AnswerFolder | None]:
     """Fail now, before any work, if the page or the results could not be written."""
-    folder = None if save is None else writable_folder(save)
-    check_writable(page)
+    folder = None if save is None else AnswerFolder(save, "report")
+    check_replaceable(Path(page), holds(Path(page), MARK))
     return Path(page), folder
 
 
 def make_report(
     survey: Survey,
     page: Path,
-    save: Path | None,
+    folder: AnswerFolder | None,
     name: str,
     command: str,
     announce: Callable[[str], object] = str,
-) -> Finding:
-    """Write the page, and return its summary. ``name`` is the network's."""
-    answers = ask_all(survey, announce)
+) -> Answer:
+    """Write the page, and return its summary. ``name`` is the network's.
+
+    The results are saved first, so that a page which cannot be drawn or written loses no work.
+    """
+    report = make_sections(survey, announce)
+    summary = report.as_one(survey)
+    summary.facts["page"] = str(page)
+    if folder is not None:
+        keep_answer(folder, summary)
     announce("Drawing the figures")
-    content, parts = lay_out(survey, answers, name, command)
-    write(page, content)
-    if save is not None:
-        keep(save, survey.results, parts)
-    summary = answers.as_one()
-    summary.facts |= {"page": str(page), "seed": survey.job.seed, "risk": survey.risk}
-    summary.facts["major"] = survey.major_share
+    drawn = figure_files(report)
+    if folder is not None:
+        for file, content in drawn.items():
+            folder.write(file, content)
+    check_replaceable(page, holds(page, MARK))
+    with replacing(page) as draft:
+        draft.write_bytes(lay_out(survey, report, drawn, name, command))
     return summary

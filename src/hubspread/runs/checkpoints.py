@@ -25,6 +25,8 @@ from .migration import from_version_1
 
 FORMAT_VERSION = 2
 _SECONDS_BETWEEN_PARTS = 1.0
+#: The parts of a job that a later step may choose by looking at earlier runs.
+_CHOSEN = {"model", "measure", "plans", "start", "sizes", "times"}
 _Result = TypeVar("_Result")
 
 
@@ -92,7 +94,7 @@ def claimed(folder: PathLike) -> Iterator[None]:
 
 
 def follow_up(verb: Callable[..., _Result], *given: Any, **named: Any) -> _Result:
-    """Call a verb whose model or measure was chosen by looking at earlier runs.
+    """Call a verb whose model, measures, start or grid was chosen by looking at earlier runs.
 
     More runs may change that choice. Each choice then gets its own folder beside ``checkpoint``;
     a job that differs in anything else is still refused.
@@ -102,7 +104,7 @@ def follow_up(verb: Callable[..., _Result], *given: Any, **named: Any) -> _Resul
         try:
             return verb(*given, **named)
         except OtherJobError as error:
-            if not error.different <= {"model", "measure"}:
+            if not error.different <= _CHOSEN:
                 raise
         count += 1
         named["checkpoint"] = f"{first}.{count}"

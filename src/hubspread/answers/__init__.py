@@ -1,0 +1,1 @@
+"""Findings as sentences, tables and figures, for the terminal and the page."""

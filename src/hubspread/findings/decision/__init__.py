@@ -1,1 +1,0 @@
-"""The questions of the report, all asked about one disease on one network."""
