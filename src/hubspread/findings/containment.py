@@ -14,18 +14,19 @@ import hubspread as hs
 from ..base.arrays import Integers
 from ..models.features import Feature
 from ..networks.groups import groups_by
-from .estimates import Estimate, chance_in
+from .estimates import Estimate, RiskVerdict, chance_in
 from .groups import GroupSizes, group_sizes
 from .outbreaks import Need, major_chance, need_for_measures
 from .predictions import Theory, major_sizes, means_by_transmissibility, quarantine_by_effort
 from .study import Study, merged
 
 _DRAWN_EFFORTS = 0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9
+_MOST_ATTEMPTS, _GROWTH = 4, 0.08  # of the list to vaccinate
 
 
 @dataclass(frozen=True)
 class VaccinationList:
-    """It covers the upper end of the least effort; the estimate is too low half of the time."""
+    """It covers at least the upper end of the least effort, whose estimate may be too low."""
 
     nodes: Integers  # their positions, from the best-connected down
     measure: hs.Vaccination
@@ -82,18 +83,26 @@ def least_efforts(
 
 
 def _vaccination_list(study: Study, model: Any, effort: Estimate) -> VaccinationList:
-    """The scheme breaks ties at random in each run, so the one list is tested by itself."""
-    network, job = study.network, study.job
-    scheme = at_effort(network, hs.TargetedVaccination, float(np.fmax(effort.value, effort.high)))
-    harmless = (
-        hs.DiscreteSIR(0) if model._has(Feature.GENERATIONS) else replace(model._disease, rate=0)
-    )
-    dosed = hs.simulate(network, harmless, scheme, start=job.start, seed=job.seed).vaccinated
-    nodes = np.flatnonzero(dosed)
-    nodes = nodes[np.argsort(-total_weights(network)[nodes], kind="stable")]
-    measure = hs.Vaccination(network.labels[nodes].tolist())
-    chance = major_chance(study, "listed_vaccination", model, measure)
-    return VaccinationList(nodes, measure, math.floor(effort.value * study.n_nodes + 0.5), chance)
+    """The scheme breaks ties at random in each run, so the one list is tested by itself.
+
+    While that test leaves a doubt, the list grows a little.
+    """
+    network, job, n_nodes = study.network, study.job, study.n_nodes
+    is_discrete = model._has(Feature.GENERATIONS)
+    harmless = hs.DiscreteSIR(0) if is_discrete else replace(model._disease, rate=0)
+    coverage = float(np.fmax(effort.value, effort.high))
+    for attempt in range(_MOST_ATTEMPTS):
+        scheme = at_effort(network, hs.TargetedVaccination, coverage)
+        dosed = hs.simulate(network, harmless, scheme, start=job.start, seed=job.seed).vaccinated
+        nodes = np.flatnonzero(dosed)
+        nodes = nodes[np.argsort(-total_weights(network)[nodes], kind="stable")]
+        measure = hs.Vaccination(network.labels[nodes].tolist())
+        chance = major_chance(study, f"listed_vaccination{attempt or ''}", model, measure)
+        coverage += max(_GROWTH * coverage, 1 / n_nodes)
+        is_settled = not chance.value or chance.against(study.risk) is RiskVerdict.MEETS
+        if is_settled or coverage > 1 - 1 / n_nodes:
+            break
+    return VaccinationList(nodes, measure, math.floor(effort.value * n_nodes + 0.5), chance)
 
 
 def total_weights(network: hs.Network) -> Any:
