@@ -19,6 +19,7 @@ nav:
       - Read and write networks: formats.md
       - Use timed contacts and groups: contacts.md
       - Describe your own disease: diseases.md
+      - Test, trace and vaccinate: measures.md
       - Run large jobs: clusters.md
       - Come from EoN: from-eon.md
   - Models:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 PARTS = (
     "outbreaks",
+    "events",
     "lanes",
     "scaling",
     "generators",

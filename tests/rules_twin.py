@@ -1,7 +1,7 @@
 """The slow twin of the kernel for rules: one clock for all links, and every rule word for word.
 
 It reads the public fields of a disease and its measures. Contacts are rows of two nodes, a begin,
-an end and a weight; a fixed link is one that lasts for ever.
+an end, a weight and a layer; a fixed link is one that lasts for ever.
 """
 
 import heapq
@@ -9,15 +9,15 @@ import itertools
 import math
 from collections import Counter
 
+from measures_twin import CHANGE, INSTANT, MeasuresTwin
+
 import hubspread as hs
 
-BEFORE, INSTANT, CHANGE, SCREEN, RESPOND = range(5)
 
-
-class Twin:
-    def __init__(self, disease, measures, people, contacts, rng, *, directed=False, repeat=None):
+class Twin(MeasuresTwin):
+    def __init__(self, disease, measures, people, contacts, rng, *, directed, repeat, weekdays):
         self.disease, self.measures, self.people, self.rng = disease, measures, people, rng
-        self.contacts, self.repeat = contacts, repeat
+        self.contacts, self.repeat, self.weekdays = contacts, repeat, weekdays or {}
         self.channels = contacts + [(b, a, *rest) for a, b, *rest in contacts if not directed]
         self.infections = [rule for rule in disease.rules if isinstance(rule, hs.Infection)]
         self.progressions = [rule for rule in disease.rules if isinstance(rule, hs.Progression)]
@@ -32,23 +32,25 @@ class Twin:
         self.nodes, self.start_time = range(len(self.people)), start_time
         self.state, self.visit = dict.fromkeys(self.nodes, self.first), Counter()
         self.events, self.order, self.totals = [], itertools.count(), Counter()
-        self.illness, self.found, self.tested = Counter(), set(), set()
-        self.holds, self.protection, self.closed = [], Counter(), {}
-        self.group_cases, self.well = Counter(), 0.0
-        self.time = 0.0
+        self.illness, self.until, self.time, self.turn = Counter(), until, 0.0, (0, -1)
+        self.begin_measures()
         for node in self.nodes:
             state = next((state for state in start if node in start[state]), self.first)
             self.enter(node, state, infected=state in self.ill and state != self.first)
         self.plan(until)
         while self.events and self.events[0][0] <= until:
-            time, _, _, action, arguments = heapq.heappop(self.events)
+            time, self.turn, _, _, action, arguments = heapq.heappop(self.events)
             self.advance(time)
             action(*arguments)
         self.advance(until)
         return self.totals + Counter(self.state.values())
 
     def at(self, time, phase, action, *arguments):
-        heapq.heappush(self.events, (time, phase, next(self.order), action, arguments))
+        """What cannot come in this round of its moment waits for the next, in random order."""
+        time, (turn, now) = round(time, 10), self.turn
+        turn = (turn + (phase <= now) if time == self.time else 0), phase
+        event = time, turn, self.rng.random(), next(self.order), action, arguments
+        heapq.heappush(self.events, event)
 
     def advance(self, time):
         for node in {hold[0] for hold in self.holds}:
@@ -57,9 +59,6 @@ class Twin:
             self.totals["person_time"] += length
             self.totals["person_time_well"] += length * (self.state[node] not in self.ill)
         self.time = time
-
-    def given(self, kind):
-        return [measure for measure in self.measures if isinstance(measure, kind)]
 
     def value(self, parameter, node):
         if not isinstance(parameter, hs.PerNode):
@@ -86,13 +85,8 @@ class Twin:
             self.illness[node] += self.state[node] not in self.ill
         self.state[node] = state
         self.visit[node] += 1
-        case = node, self.illness[node]
-        if state in self.disease.symptomatic and case not in self.tested:
-            self.tested.add(case)
-            for testing in self.given(hs.SymptomTesting):
-                if self.rng.random() < testing.detection:
-                    self.totals["n_tests"] += case not in self.found
-                    self.at(self.time + testing.delay, RESPOND, self.find, case)
+        if state in self.disease.symptomatic:
+            self.on_symptoms((node, self.illness[node]))
         for rule in self.progressions:
             if rule.state == state:
                 time = self.time + self.period(rule.after, node)
@@ -100,44 +94,37 @@ class Twin:
 
     def progress(self, node, visit, rule):
         if self.visit[node] == visit:
-            self.enter(node, self.branch(rule, node))
+            goal = self.branch(rule, node)
+            is_spontaneous = goal in self.ill and self.state[node] not in self.ill
+            self.totals["infected in", "outside"] += is_spontaneous
+            self.enter(node, goal)
 
     def plan(self, until):
-        """Every moment at which anything might be transmitted, tested or injected."""
+        """Every moment at which anything might be transmitted."""
         most = max(self.value(self.disease.susceptibility, node) for node in self.nodes)
+        for _, rule in self.given(hs.Distancing):
+            most *= max(
+                1, *(rule.factor.values() if hasattr(rule.factor, "values") else [rule.factor])
+            )
         self.outside = most * sum(rule.outside for rule in self.infections)
         most *= max(self.value(self.disease.infectiousness, node) for node in self.nodes)
         self.bound = (
             most * self.disease.rate * sum(max(_table(r.by).values()) for r in self.infections)
         )
         instants = {}
-        for source, node, begin, end, weight in self.channels:
+        for source, node, begin, end, weight, layer in self.channels:
             for shift in self.shifts(until):
                 if begin == end and begin + shift >= 0:
-                    instants.setdefault(begin + shift, []).append((source, node, weight))
+                    instants.setdefault(begin + shift, []).append((source, node, weight, layer))
                 for time in self.poisson(
                     self.bound * weight, max(0, begin + shift), min(until, end + shift)
                 ):
-                    self.at(time, CHANGE, self.attempt, source, node)
+                    self.at(time, CHANGE, self.attempt, source, node, layer)
         for time, contacts in instants.items():
             self.at(time, INSTANT, self.instant, contacts)
         for node in self.nodes:
             for time in self.poisson(self.outside, 0, until):
-                self.at(time, CHANGE, self.attempt, None, node)
-        for screening in self.given(hs.Screening):
-            chosen = self.rng.sample(self.nodes, round(screening.coverage * len(self.nodes)))
-            for round_ in range(int((until - screening.begin) / screening.every) + 1):
-                time = screening.begin + round_ * screening.every
-                self.at(time, SCREEN, self.screen, chosen, screening.sensitivity)
-        for vaccine in self.given(hs.RandomVaccination | hs.TargetedVaccination):
-            among = (vaccine.among or {}).items()
-            eligible = [n for n in self.nodes if all(self.people[n][k] in v for k, v in among)]
-            order = self.rng.sample(eligible, len(eligible))
-            if isinstance(vaccine, hs.TargetedVaccination):
-                order.sort(key=lambda node: -self.people[node][vaccine.by])
-            for place, node in enumerate(order[: round(vaccine.coverage * len(order))]):
-                time = vaccine.begin + place / vaccine.per_day
-                self.at(time, CHANGE if time else BEFORE, self.dose, node, vaccine.efficacy)
+                self.at(time, CHANGE, self.attempt, None, node, "outside")
 
     def shifts(self, until):
         cycles = range(int((until + self.start_time) / self.repeat) + 1) if self.repeat else [0]
@@ -147,99 +134,56 @@ class Twin:
         while rate and (time := time + self.rng.expovariate(rate)) < end:
             yield time
 
-    def rates(self, source, node, time):
+    def rates(self, source, node, layer, time):
         """Of each infection of this node by this source, over a link of weight 1."""
-        leaks = [x for held, end, x in self.holds if held in (source, node) and time < end]
-        rate = min([1, *leaks]) * self.value(self.disease.susceptibility, node)
+        rate = self.factor(source, node, layer, time) * self.value(
+            self.disease.susceptibility, node
+        )
+        rate *= int(time) % 7 in self.weekdays.get(layer, range(7))
         rate *= 1 - self.protection[node]
         rules = [rule for rule in self.infections if rule.state == self.state[node]]
         if source is None:
             return [(rule, rate * rule.outside) for rule in rules]
         rate *= self.disease.rate * self.value(self.disease.infectiousness, source)
-        for window in self.given(hs.Distancing):
-            rate *= window.factor if window.begin <= time < window.end else 1
         return [(rule, rate * _table(rule.by).get(self.state[source], 0)) for rule in rules]
 
-    def attempt(self, source, node):
+    def infect(self, node, rule, layer):
+        self.totals["infected in", layer] += 1
+        self.enter(node, self.branch(rule, node), infected=True)
+
+    def attempt(self, source, node, layer):
         left = self.rng.random() * (self.outside if source is None else self.bound)
-        for rule, rate in self.rates(source, node, self.time):
+        for rule, rate in self.rates(source, node, layer, self.time):
             if (left := left - rate) < 0:
-                self.enter(node, self.branch(rule, node), infected=True)
+                self.infect(node, rule, layer)
                 break
 
     def instant(self, contacts):
         races = sorted(
-            (self.rng.expovariate(rate * weight), node, next(self.order), rule)
-            for source, node, weight in contacts
-            for rule, rate in self.rates(source, node, max(0, self.time - 1e-12))
+            (self.rng.expovariate(rate * weight), node, next(self.order), rule, layer)
+            for source, node, weight, layer in contacts
+            for rule, rate in self.rates(source, node, layer, max(0, self.time - 1e-12))
             if rate * weight > 0
         )
-        for node, rule in {node: rule for race, node, _, rule in races[::-1] if race < 1}.items():
-            self.enter(node, self.branch(rule, node), infected=True)
+        for node, winner in {node: x for race, node, _, *x in races[::-1] if race < 1}.items():
+            self.infect(node, *winner)
 
-    def screen(self, chosen, sensitivity):
-        for node in chosen:
-            if not any(held == node and self.time < end for held, end, _ in self.holds):
-                self.totals["n_tests"] += 1
-                if self.state[node] in self.infectious and self.rng.random() < sensitivity:
-                    self.at(self.time, RESPOND, self.find, (node, self.illness[node]))
-
-    def dose(self, node, efficacy):
-        self.totals["n_doses"] += 1
-        infectable = any(rule.state == self.state[node] for rule in self.infections)
-        if infectable and self.state[node] not in self.ill:
-            self.protection[node] = efficacy
-            if efficacy == 1:
-                self.enter(node, "V")
-
-    def hold(self, node, response):
-        self.holds.append((node, self.time + response.duration, getattr(response, "leak", 0)))
-
-    def find(self, case):
-        if case in self.found:
-            return
-        self.found.add(case)
-        for isolation in self.given(hs.Isolation):
-            self.hold(case[0], isolation)
-        for tracing in self.given(hs.Tracing):
-            self.at(self.time + tracing.delay, RESPOND, self.trace, case[0], tracing, self.time)
-        for closure in self.given(hs.GroupClosure):
-            group = self.people[case[0]][closure.group]
-            self.group_cases[group] += self.closed.get(group, 0) <= self.time
-            if self.group_cases[group] == closure.cases:
-                self.group_cases[group], self.closed[group] = 0, self.time + closure.duration
-                for node in self.nodes:
-                    if self.people[node][closure.group] == group:
-                        self.hold(node, closure)
-
-    def trace(self, case, tracing, found_at):
-        reached, level = {case}, [case]
-        for _ in range(tracing.depth):
-            sources, level = level, []
-            for source, node in itertools.product(sources, self.nodes):
-                weight = self.weight(source, node, found_at - tracing.lookback, found_at)
-                met = node not in reached and weight > 0 and weight >= tracing.min_weight
-                if met and self.rng.random() < tracing.coverage:
-                    reached.add(node)
-                    level.append(node)
-                    self.hold(node, tracing)
-
-    def weight(self, first, second, since, until):
-        total, shifts = 0, self.shifts(until)
+    def weights(self, first, second, since, until):
+        """By layer. A fixed pair has those of its heavier direction, and the layers of both."""
+        totals, shifts = {True: Counter(), False: Counter()}, self.shifts(until)
         if self.repeat:
             shifts += [shifts[0] - cycle * self.repeat for cycle in range(1, 20)]
-        for *pair, begin, end, weight in self.contacts:
+        for *pair, begin, end, weight, layer in self.contacts:
             if set(pair) != {first, second}:
                 continue
             if end == math.inf:
-                total = max(total, weight)
-                continue
-            for shift in shifts:
+                totals[pair[0] == first][layer] += weight
+            for shift in shifts if end < math.inf else ():
                 overlap = min(end + shift, until) - max(begin + shift, since)
-                total += weight * (
-                    since < end + shift <= until if begin == end else max(0, overlap)
-                )
-        return total
+                is_inside = since + 1e-9 < end + shift <= until + 1e-9
+                totals[True][layer] += weight * (is_inside if begin == end else max(0, overlap))
+        lighter, heavier = sorted(totals.values(), key=Counter.total)
+        return heavier + Counter(dict.fromkeys(+lighter, 1e-12))
 
 
 def _table(given):

@@ -19,8 +19,12 @@ from .models.periods import Fixed as Fixed
 from .models.periods import Gamma as Gamma
 from .models.periods import LogNormal as LogNormal
 from .models.periods import Weibull as Weibull
+from .models.responses import GroupClosure as GroupClosure
+from .models.responses import Isolation as Isolation
+from .models.responses import Tracing as Tracing
 from .models.rules import Infection as Infection
 from .models.rules import Progression as Progression
+from .models.scope import AfterCases as AfterCases
 from .models.spreading import SEIR as SEIR
 from .models.spreading import SI as SI
 from .models.spreading import SIR as SIR
@@ -30,11 +34,10 @@ from .models.spreading import DiscreteSIR as DiscreteSIR
 from .models.spreading import Synergy as Synergy
 from .models.starts import LargestHub as LargestHub
 from .models.starts import RandomNodes as RandomNodes
-from .models.testing import GroupClosure as GroupClosure
-from .models.testing import Isolation as Isolation
+from .models.testing import Capacity as Capacity
+from .models.testing import ContactTesting as ContactTesting
 from .models.testing import Screening as Screening
 from .models.testing import SymptomTesting as SymptomTesting
-from .models.testing import Tracing as Tracing
 from .models.vaccinations import AcquaintanceVaccination as AcquaintanceVaccination
 from .models.vaccinations import RandomVaccination as RandomVaccination
 from .models.vaccinations import RingVaccination as RingVaccination

@@ -10,21 +10,25 @@ from hubspread.answers.measures import measures_told
 from hubspread.findings.predictions import Theory
 from hubspread.models.controls import Action
 
-DOSES = {"efficacy": 0.71, "among": {"role": ["r72", "x"]}, "begin": 73, "per_day": 74}
+SCOPE = {"among": {"role": ["r72", "x"]}, "begin": 73, "end": 75}
+DOSES = {"efficacy": 0.71, "per_day": 74, **SCOPE}
+TEST = {"sensitivity": 0.63, "specificity": 0.64, "delay": 65, **SCOPE}
 #: Every setting has a number of its own, from 61 up.
 EXAMPLES = [
     hs.Quarantine(0.61, delay=hs.Gamma(62, 5), tracing=0.63, tracing_delay=64, duration=65),
-    hs.Distancing(0.61, 62, 63),
-    hs.SymptomTesting([0.61, 0.1], delay=62),
-    hs.Screening(61, coverage=0.62, sensitivity=0.63, begin=64),
-    hs.Isolation(61, leak=0.62),
-    hs.Tracing(0.61, 62, delay=63, leak=0.64, min_weight=65, lookback=66, depth=67),
-    hs.GroupClosure("room61", 62, cases=63),
-    hs.RandomVaccination(0.61, **DOSES),
+    hs.Distancing({"school": 0.61}, **SCOPE),
+    hs.SymptomTesting([0.61, 0.1], delay=62, **SCOPE),
+    hs.Screening(61, coverage=0.62, sample="fresh", **TEST),
+    hs.ContactTesting(61, release=True, **TEST),
+    hs.Capacity(tests=61, tracing=62, **SCOPE),
+    hs.Isolation(61, leak={"home": 0.62}, **SCOPE | {"begin": hs.AfterCases(73, delay=1)}),
+    hs.Tracing(0.61, 62, delay=63, leak=0.64, min_weight=65, lookback=66, depth=67, **SCOPE),
+    hs.GroupClosure("room61", 62, cases=63, leak=0.64, **SCOPE),
+    hs.RandomVaccination(doses=61, **DOSES),
     hs.AcquaintanceVaccination(0.61, **DOSES),
     hs.TargetedVaccination(0.61, by="age62", **DOSES),
     hs.Vaccination(range(61), **DOSES),
-    hs.RingVaccination(0.61, efficacy=0.62),
+    hs.RingVaccination(0.61, efficacy=0.62, doses=63, **SCOPE),
 ]
 
 
@@ -37,8 +41,9 @@ def test_every_public_measure_has_an_example():
 @pytest.mark.parametrize("measure", EXAMPLES, ids=lambda measure: type(measure).__name__)
 def test_no_setting_is_left_out(measure):
     told = measures_told(measure)
-    settings = [field for field in fields(measure) if field.name != "count"]
-    assert sum(str(number) in told for number in range(61, 75)) == len(settings)
+    names = {field.name for field in fields(measure)} - {"count", "sample", "release"}
+    settings = [name for name in names if getattr(measure, name) is not None]
+    assert sum(str(number) in told for number in range(61, 76)) == len(settings)
     assert "=" not in told
 
 

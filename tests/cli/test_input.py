@@ -100,8 +100,8 @@ def test_start_finds_integer_labels_of_any_size(cli):
 @pytest.mark.parametrize(
     "command", ["contain --transmissibility 0.1", "synergy", "epidemic --rate 0.1"]
 )
-def test_a_start_that_is_major_by_itself_is_warned_of_once(cli, command):
+def test_a_cut_below_the_index_cases_is_warned_of_once(cli, command):
     line = f"{command} star.txt --runs 5 --start"
-    (warning,) = cli(f"{line} random:20%").err.splitlines()
+    (warning,) = cli(f"{line} random:20% --major 0.1").err.splitlines()
     assert "--major" in warning
-    assert cli(f"{line} random:2").err == ""
+    assert cli(f"{line} random:20%").err == ""

@@ -1,5 +1,7 @@
 """Nodes that a user names, and what must not be taken for them."""
 
+import itertools
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -60,9 +62,20 @@ def test_labels_may_be_booleans_or_frozen_sets():
 
 
 @pytest.mark.parametrize("start", [list(range(12)), hs.RandomNodes(fraction=0.11)])
-def test_index_cases_that_alone_are_major_are_warned_of(start):
+def test_index_cases_alone_are_never_a_major_outbreak(start):
+    job = nx.empty_graph(100), hs.SIR(1, 1)
+    assert hs.outbreak_sizes(*job, start=start, runs=2).outbreak_probability == 0
+    compared = hs.compare_plans(*job, {"Nothing": None}, start=start, runs=2)
+    assert compared.average.sel(outcome="outbreak_probability") == 0
     with pytest.warns(hs.HubspreadWarning, match="alone would make every outbreak major"):
-        hs.outbreak_sizes(nx.empty_graph(100), hs.SIR(1, 1), start=start, runs=2)
+        hs.outbreak_sizes(*job, start=start, major=0.1, runs=2)
+
+
+def test_ten_further_cases_among_a_hundred_are_major_from_any_number_of_index_cases():
+    for n_index, (n_further, chance) in itertools.product([1, 5, 40], [(9, 0), (10, 1)]):
+        star = hs.Network.from_edges([(0, 99 - n) for n in range(n_further)], nodes=range(100))
+        result = hs.outbreak_sizes(star, hs.DiscreteSIR(1), start=list(range(n_index)), runs=2)
+        assert result.outbreak_probability == chance
 
 
 @pytest.mark.parametrize("run", [0, 5, 13])

@@ -206,7 +206,7 @@ def test_longest_delay_heeds_each_part_or_refuses(model):
 
 
 def test_what_no_engine_handles_does_not_fall_through(monkeypatch):
-    others = [engine for engine in table.ENGINES if not isinstance(engine, table.AnyRules)]
+    others = [engine for engine in table.ENGINES if not isinstance(engine, table.Events)]
     monkeypatch.setattr(table, "ENGINES", others)
     with pytest.raises(hs.InputError, match="SIR and Quarantine cannot be simulated"):
         hs.outbreak_sizes(KINDS["plain"][0], hs.SIR(1, 1), PROMPT)

@@ -39,4 +39,5 @@ def test_events_leave_in_the_order_of_a_heap(kind):
             heapq.heappush(heap, now + wait)
         expected.append(now := heapq.heappop(heap))
     agenda, chunks = np.zeros(1, queue.AGENDA), np.zeros(queue.chunks_for(length), queue.CHUNK)
+    queue.clear(agenda[0], 0)
     np.testing.assert_array_equal(pop_all(agenda, chunks, waits, 500), expected)

@@ -64,7 +64,7 @@ REFUSALS = {
     "nothing follows from that": lambda: sizes(measure=hs.Screening(1)),
     "this disease has none": lambda: sizes(disease(RECOVER), TESTED),
     "it acts in continuous time": lambda: sizes(hs.DiscreteSIR(1), TESTED),
-    "efficacy, begin and per_day act": lambda: sizes(
+    "efficacy, begin, end and per_day act": lambda: sizes(
         hs.DiscreteSIR(1), hs.Vaccination([1], begin=1)
     ),
     "has a state of that name": lambda: sizes(
@@ -86,15 +86,6 @@ REFUSALS = {
     "Did you mean 'a'": lambda: sizes(measure=hs.RandomVaccination(1, among={"role": "A"})),
     "none of the nodes that Vaccination lists": lambda: sizes(
         measure=hs.Vaccination([0], among={"role": "b"})
-    ),
-    "same nodes, such as 1": lambda: sizes(
-        measure=[hs.Vaccination([0, 1], efficacy=0.5), hs.Vaccination([1, 2], begin=9)]
-    ),
-    "same nodes, such as 2": lambda: sizes(
-        measure=[
-            hs.RandomVaccination(1, efficacy=0.5),
-            hs.RandomVaccination(1, among={"role": "b"}, begin=9),
-        ]
     ),
     "as in lookback=7": lambda: sizes(
         measure=[*TESTED, hs.Tracing(1, 1, min_weight=2)], network=replace(DAY, repeat=7)
@@ -141,14 +132,6 @@ def test_a_min_weight_that_no_link_reaches_is_pointed_out(network, window, most)
     assert is_traced(most)
     with pytest.warns(hs.HubspreadWarning, match="nobody is traced"):
         assert not is_traced(most + 0.01)
-
-
-def test_one_rollout_takes_the_nodes_that_another_leaves():
-    plan = [
-        hs.RandomVaccination(1, among={"role": "b"}, efficacy=0.5),
-        hs.RandomVaccination(1, begin=1),
-    ]
-    assert sizes(measure=plan).doses == 1
 
 
 @pytest.mark.parametrize("begin", [0, 1])

@@ -71,11 +71,11 @@ def test_plans_keep_their_order_and_every_form_of_a_list(file):
 
 def test_every_measure_can_be_written(file):
     names = [name for name in dir(hs) if inspect.isclass(getattr(hs, name))]
-    measures = [name for name in names if hasattr(getattr(hs, name), "_added_to")]
-    assert len(measures) >= 12
+    measures = [name for name in names if hasattr(getattr(hs, name), "_rows")]
+    assert len(measures) >= 14
     for name in measures:
-        with pytest.raises(hs.InputError, match=f"{name} also needs"):
-            hs.read_plans(file(f'plan = [{{ type = "{name}" }}]'))
+        with pytest.raises(hs.InputError, match=f"'odd' is unknown; {name} takes"):
+            hs.read_plans(file(f'plan = [{{ type = "{name}", odd = 1 }}]'))
 
 
 @pytest.mark.parametrize(

@@ -149,3 +149,26 @@ def test_groups_of_any_kind_are_stored(values, tmp_path):
     result = hs.outbreak_sizes(network, hs.DiscreteSIR(0.5), by="ward", runs=5, seed=1)
     hs.save(result, tmp_path / "result.nc")
     assert list(hs.load(tmp_path / "result.nc").indexes["group"]) == list(result.indexes["group"])
+
+
+def late_contacts(checkpoint):
+    contacts = hs.Contacts.from_edges(list(nx.path_graph(30).edges), [2] * 29, [40] * 29)
+    options = {"start": [0, 10, 20], "runs": 20, "checkpoint": checkpoint}
+    return hs.outbreak_sizes(contacts, hs.SIR(0.3, hs.Fixed(4)), **options)
+
+
+def late_releases(checkpoint):
+    job = nx.wheel_graph(8), hs.SIR([1, 2], 1), hs.Quarantine(0.5, duration=500)
+    return hs.epidemic_curves(*job, runs=4, checkpoint=checkpoint)
+
+
+def free_grid(checkpoint):
+    return hs.epidemic_curves(nx.wheel_graph(8), hs.SIR([1, 2], 1), runs=4, checkpoint=checkpoint)
+
+
+@pytest.mark.parametrize("job", [late_contacts, late_releases, free_grid])
+def test_a_checkpoint_of_format_2_goes_on_with_its_own_defaults(tmp_path, monkeypatch, job):
+    folder = shutil.copytree(SAMPLES / "checkpoints_2" / job.__name__, tmp_path / "job")
+    monkeypatch.delattr("hubspread.runs.executors.run_blocks")
+    stored = hs.load(folder / "result.nc")
+    xr.testing.assert_allclose(job(folder)[list(stored.data_vars)], stored)

@@ -94,7 +94,7 @@ def test_sequences_become_dimensions_and_the_result_can_be_kept(tmp_path):
         (SEIR, {}, {}, "give each plan a name"),
         (SEIR, {"A": hs.Isolation(7)}, {}, "In the plan 'A': Isolation"),
         (SEIR, {"A": hs.Quarantine([0, 1]), "B": hs.Quarantine([1, 0])}, {}, "different seq"),
-        (hs.DiscreteSIR(1), {"A": hs.Quarantine(1)}, {"until": 3}, "has no time"),
+        (hs.DiscreteSIR(1), {"A": hs.Quarantine(1)}, {"until": 3}, "has no course in time"),
     ],
 )
 def test_bad_questions(model, plans, options, message):

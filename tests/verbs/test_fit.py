@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import hubspread as hs
+from hubspread.models.unknowns import find_number, numbers_in
 from hubspread.verbs.parts import case_study
 
 pytestmark = pytest.mark.filterwarnings("error::hubspread.HubspreadWarning")
@@ -194,3 +195,36 @@ def test_figures_show_the_numbers(fitted):
 def test_bad_questions(options, message):
     with pytest.raises(hs.InputError, match=message):
         fit(**options)
+
+
+def test_a_measure_keeps_to_the_clock_of_the_counts():
+    cases = dict(zip(range(11, 26), [5, 8, 12, 17, 20] + [0] * 10, strict=True))
+    job = hs.ErdosRenyi(400, 8).sample(seed=1), hs.SIR(0, 4), hs.Distancing(0, 15, 99)
+    options = {"start": hs.RandomNodes(5), "unknown": {"r0": (1, 5)}, "samples": 50, "seed": 1}
+    fitted = hs.fit(*job, cases=cases, began=10, **options)
+    assert fitted.time[fitted.cases.any("sample")].max() == 15
+
+
+@pytest.mark.skip("contacts keep no dates yet")
+@pytest.mark.parametrize("began", [None, "2024-03-07"])
+def test_dated_contacts_and_measures_keep_to_the_dates_of_the_cases(began):
+    hour, town = pd.Timedelta("1h"), hs.ErdosRenyi(200, 8).sample(seed=1)
+    days = pd.date_range("2024-03-04", periods=5)
+    rows = [(a, b, day + 8 * hour, day + 16 * hour) for day in days for a, b in town.edges()]
+    week = hs.read_contacts(pd.DataFrame(rows, columns=["id1", "id2", "start", "end"]), repeat=7)
+    cases = pd.Series([8, 9, 0, 0, 9, 10, 0, 16, 18], pd.date_range("2024-03-07", periods=9))
+    job = week, hs.SIR(0, 4), hs.Distancing(0, "2024-03-13", "2024-03-14")
+    options = {"start": hs.RandomNodes(5), "unknown": {"r0": (1, 5)}, "samples": 50, "seed": 1}
+    fitted = hs.fit(*job, cases=cases, began=began, **options)
+    dates = pd.DatetimeIndex(fitted.date.values)[:9]
+    is_closed = (dates.day_of_week >= 5) | (dates == "2024-03-13")
+    assert (fitted.cases.any("sample").values[:9] != is_closed).all()
+
+
+def test_a_bare_name_keeps_its_meaning_beside_newer_settings():
+    owners = hs.SIR(1, 1), hs.SymptomTesting(1), hs.Screening(7), hs.Isolation(7)
+    paths = {
+        name: find_number(name, numbers_in(owners), [], []).path
+        for name in ("delay", "begin", "Isolation.begin", "Screening.delay")
+    }
+    assert list(paths.values()) == [(1, "delay"), (2, "begin"), (3, "begin"), (2, "delay")]

@@ -115,7 +115,7 @@ def test_certain_links_give_the_descendants(monkeypatch, directed, mean_degree):
     [
         ({}, [[1, 1 / 2, 1 / 4], [1 / 2, 1, 1 / 2], [0, 1 / 2, 1]]),
         ({"start_time": 1.5}, [[1, 0, 0], [0, 1, 1 / 2], [0, 1 / 2, 1]]),
-        ({"until": 1.5}, [[1, 1 / 2, 0], [1 / 2, 1, 0], [0, 0, 1]]),
+        ({"until": 0.5}, [[1, 1 / 2, 0], [1 / 2, 1, 0], [0, 0, 1]]),
     ],
 )
 def test_timed_contacts_keep_their_order(options, reach):

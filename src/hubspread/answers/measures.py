@@ -10,6 +10,8 @@ from ..base.words import amount, counted, days, listed, percent
 from ..models.grid import as_measures
 from ..models.periods import Period
 from ..models.rules import in_words
+from ..models.scope import AfterCases
+from ..models.testing import Capacity
 from ..plot.outbreaks import MEASURES
 from ..plot.style import LOOKS, Look
 from .disease import in_days
@@ -17,9 +19,11 @@ from .disease import in_days
 #: Each begins with the settings that it names. Those that it leaves out follow, unless usual.
 _OPENINGS = {
     "Quarantine": "quarantine of detected cases and their contacts, with {detection} detected",
-    "Distancing": "distancing that multiplies the rate by {factor} from {begin} to {end}",
+    "Distancing": "distancing that multiplies the rate by {factor}",
     "SymptomTesting": "testing that finds {detection} of the cases with symptoms",
     "Screening": "a test every {every} for {coverage} of the people",
+    "ContactTesting": "a test for each traced contact after {after}",
+    "Capacity": "a daily limit on the work",
     "Isolation": "isolation {duration} of each case found",
     "Tracing": "quarantine {duration} of {coverage} of the contacts of each case found",
     "GroupClosure": "closure {duration} of each {group} with {cases} found",
@@ -35,7 +39,13 @@ _ASIDES = {
     "tracing_delay": "tracing takes {}",
     "duration": "{}",
     "sensitivity": "sensitivity {}",
+    "specificity": "specificity {}",
+    "sample": "{}",
+    "release": "a negative result ends the quarantine",
+    "tests": "{} tests",
+    "doses": "at most {} doses",
     "begin": "from {}",
+    "end": "until {}",
     "leak": "{} of the contact goes on",
     "min_weight": "only over links of weight {} or more",
     "lookback": "looking back {}",
@@ -45,12 +55,14 @@ _ASIDES = {
     "per_day": "{} doses a day",
     "count": "the share counts {}",
 }
+_SAMPLES = {"fresh": "chosen anew each time", "in turn": "who take turns"}
 _FORMS: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(("detection", "coverage", "tracing"), percent),
-    **dict.fromkeys(("sensitivity", "leak", "efficacy"), percent),
-    **dict.fromkeys(("delay", "tracing_delay", "every", "lookback"), days),
+    **dict.fromkeys(("sensitivity", "specificity", "leak", "efficacy"), percent),
+    **dict.fromkeys(("after", "delay", "tracing_delay", "every", "lookback"), days),
     **dict.fromkeys(("group", "by", "count"), shortened),
-    **dict.fromkeys(("begin", "end"), lambda x: "the end" if x == math.inf else f"day {amount(x)}"),
+    **dict.fromkeys(("begin", "end"), lambda x: x if isinstance(x, str) else f"day {amount(x)}"),
+    "sample": _SAMPLES.__getitem__,
     "duration": lambda x: "for the rest of the outbreak" if x == math.inf else f"for {days(x)}",
     "cases": lambda x: counted(x, "case"),
 }
@@ -80,15 +92,33 @@ def _told(measure: Any) -> str:
         if f"{{{name}}}" in opening:
             named[name] = _value(name, value)
         elif field.default is MISSING or value != field.default or name == "duration":
-            asides.append(_ASIDES[name].format(_value(name, value)))
+            asides.append(_aside(measure, name, value))
+    if getattr(measure, "coverage", 0) is None:  # a number of doses stands in its place
+        asides.remove(_aside(measure, "doses", measure.doses))
+        named["coverage"] = f"{in_words(measure.doses)} people"
     return opening.format(**named) + (f" ({', '.join(asides)})" if asides else "")
+
+
+def _aside(measure: Any, name: str, value: Any) -> str:
+    if name == "end" and isinstance(measure.begin, AfterCases):
+        return f"for {in_words(value, days)}"
+    if name == "tracing" and isinstance(measure, Capacity):
+        return f"the tracing of {in_words(value)} cases"
+    return _ASIDES[name].format(_value(name, value))
 
 
 def _value(name: str, value: Any) -> str:
     if name == "nodes":
         return f"{len(value):,}"
+    if value is None or (name == "among" and isinstance(value, str)):
+        return shortened(value)
     if name == "among":
         return listed([f"{shortened(key)} is {in_words(x, shortened)}" for key, x in value.items()])
+    if isinstance(value, Mapping):
+        return listed([f"{_value(name, x)} ({shortened(layer)})" for layer, x in value.items()])
+    if isinstance(value, AfterCases):
+        finding = f"finding number {in_words(value.n)}"
+        return f"{_value('delay', value.delay)} after {finding}" if value.delay else finding
     return (
         in_days(value) if isinstance(value, Period) else in_words(value, _FORMS.get(name, amount))
     )

@@ -1,6 +1,7 @@
 """Which plan averts the most infections, and at what cost?"""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import xarray as xr
@@ -10,7 +11,7 @@ import hubspread as hs
 from ..analysis.plans import COSTS
 from ..base.text import shortened
 from ..base.words import amount, days, listed, percent
-from ..findings.estimates import RiskVerdict, roughly
+from ..findings.estimates import Estimate, RiskVerdict, roughly
 from ..findings.plans import PlanComparison
 from ..findings.study import Study
 from .answer import Answer, columns_of
@@ -29,7 +30,11 @@ OUTCOMES = {
     "isolated": ("People sent home", "people sent home"),
     "tests": ("Tests", "tests"),
     "doses": ("Doses", "doses"),
+    "false_findings": ("False findings", ""),
+    "missed_tests": ("Tests without capacity", ""),
+    "missed_tracings": ("Tracings without capacity", ""),
 }
+_WORK = (*COSTS, "false_findings", "missed_tests", "missed_tracings")
 _MOST_TIES, _MOST_NAMED = 2, 3
 
 
@@ -147,29 +152,31 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison, until: float | N
         "verdicts": {name: comparison.verdict(name) for name in plans},
         "unbeaten": judged["plan"][judged["unbeaten"]].values.tolist(),
     }
-    estimates = {name: result[name] for name in result if name != "by_run"}
+    estimates = {name: x for name, x in result.items() if x.dims == ("plan", "outcome")}
     answer.add_table("plans", "", columns_of(estimates, "plan", "outcome"), shown=0)
     used = result["outcome"][result["average"].any("plan")].values.tolist()
     shown = [name for name in OUTCOMES if name in (*used, "outbreak_probability")]
+    shown[1:1] = [name for name in result["outcome"].values.tolist() if name not in OUTCOMES]
     columns = {"Plan": [*map(shortened, plans)]}
     for name in shown:
         form = percent if name == "outbreak_probability" else amount
-        columns[OUTCOMES[name][0]] = [form(comparison.average(x, name).round) for x in plans]
+        columns[_heading(name)] = [form(comparison.average(x, name).round) for x in plans]
     if comparison.prices:
         columns["Cost"] = [amount(roughly(comparison.total_cost(x))) for x in plans]
     answer.add_view("Averages", columns)
     if comparison.closer_chances:  # those come from other runs than the paired differences
         shown.remove("outbreak_probability")
     for title, are_costs in ("Effects", False), ("Costs", True):
-        if comparison.others and (names := [x for x in shown if (x in COSTS) == are_costs]):
+        if comparison.others and (names := [x for x in shown if (x in _WORK) == are_costs]):
             answer.add_rows(
                 f"{title}, as differences from {quoted(comparison.baseline)}",
-                ["Plan", *(OUTCOMES[name][0] for name in names)],
+                ["Plan", *map(_heading, names)],
                 (
                     [shortened(x), *(_change(comparison, x, name) for name in names)]
                     for x in plans[1:]
                 ),
             )
+    _add_parts(answer, result)
     span = "until each is over" if until is None else f"over {days(until)}"
     answer.notes.append(
         "Every plan is tried on the same simulated outbreaks. Means are over all of them, the "
@@ -177,6 +184,36 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison, until: float | N
         "in a closed group, and well if they carry no infection. The peak is the most people "
         "infectious at once."
     )
+
+
+def _heading(outcome: str) -> str:
+    """Any other outcome is a state of the disease."""
+    return OUTCOMES[outcome][0] if outcome in OUTCOMES else f"Entering {shortened(outcome)}"
+
+
+def _add_parts(answer: Answer, result: xr.Dataset) -> None:
+    """Who bears the outcomes, and where the infections happen."""
+    for part in [name for name in ("group", "layer") if name in result.dims]:
+        own = {str(x).removeprefix(f"{part}_"): result[x] for x in result if part in result[x].dims}
+        parts = xr.Dataset(own).reset_coords(drop=True)
+        if part == "layer":
+            parts = parts.expand_dims(outcome=["infections"])
+        parts = parts.dropna("outcome", how="all").transpose("plan", part, "outcome")
+        answer.add_table(f"plans_by_{part}", "", columns_of(parts, "plan", part), shown=0)
+        outcomes = parts["outcome"].values.tolist()
+        answer.add_rows(
+            f"Averages by {part}",
+            ["Plan", part.title(), *map(_heading, outcomes)],
+            (
+                [shortened(plan), shortened(name)]
+                + [_mean(parts.sel({"plan": plan, part: name, "outcome": x})) for x in outcomes]
+                for plan, name in product(parts["plan"].values, parts[part].values)
+            ),
+        )
+
+
+def _mean(estimates: xr.Dataset) -> str:
+    return amount(Estimate.of(estimates, "average").round)
 
 
 def _change(comparison: PlanComparison, plan: str, outcome: str) -> str:

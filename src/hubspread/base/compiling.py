@@ -24,7 +24,8 @@ def _digest(folder: Path) -> str:
     base = Path(__file__).parent
     above = [parent for parent in folder.parents if base.parent in parent.parents]
     sources = sorted({source for place in (folder, *above) for source in place.glob("*.py")})
-    sources += [base / f"{name}.py" for name in ("callees", "compiling", "references", "streams")]
+    shaping = "callees", "compiling", "functions", "references", "streams"
+    sources += [base / f"{name}.py" for name in shaping]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]
 
 
@@ -126,6 +127,17 @@ def _lowest_bit(_context: Any, _value: Any) -> Any:
     return numba.int64(numba.uint64), generate
 
 
+def _multiply_add(_context: Any, _first: Any, _second: Any, _third: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.f64")
+        return builder.call(fused, arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), generate
+
+
+#: ``a * b + c``, in one instruction where the processor has one.
+multiply_add: Callable[[float, float, float], float] = intrinsic(_multiply_add)
 #: Whether another thread has set a one-byte array. A plain read would be optimised away.
 is_raised: Callable[[Any], bool] = intrinsic(_is_raised)
 #: ``int.bit_length`` for an unsigned 64-bit number.

@@ -5,7 +5,6 @@ numbers therefore depend only on (seed, network, run), never on threads or chunk
 or node can own a number without storing it.
 """
 
-import math
 import secrets
 from typing import Any, TypeAlias
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from . import checks
 from .compiling import inlined, multiply_high
+from .functions import logarithm
 
 #: An unsigned 64-bit number. From Python, always pass it to a kernel as ``np.uint64``.
 Key: TypeAlias = Any
@@ -20,6 +20,7 @@ Key: TypeAlias = Any
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIXER = np.uint64(0x94D049BB133111EB)
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
 # The seed of a single run has fields of twelve digits; the last is an arbitrary mark, to which
 # 1 is added for a run that was made in a lane.
 _FIELD, _RUN_MARK = 10**12, 730_958_146_227
@@ -70,9 +71,15 @@ def bits(key: Key, counter: Any) -> Key:
 
 
 @inlined
+def _from_one_to_two(key: Key, counter: Any) -> Any:
+    """The bits become a number without a conversion, which not all processors have for vectors."""
+    return np.uint64(bits(key, counter) >> np.uint64(12) | _BITS_OF_ONE).view(np.float64)
+
+
+@inlined
 def uniform(key: Key, counter: Any) -> Any:
     """Uniform on [0, 1): ``uniform < p`` never holds for p = 0 and always for p = 1."""
-    return np.int64(bits(key, counter) >> np.uint64(11)) * 2.0**-53
+    return _from_one_to_two(key, counter) - 1
 
 
 @inlined
@@ -84,4 +91,4 @@ def below(key: Key, counter: Any, limit: Any) -> Any:
 @inlined
 def exponential(key: Key, counter: Any) -> Any:
     """Exponential with mean 1; finite and above 0."""
-    return -math.log((np.int64(bits(key, counter) >> np.uint64(12)) + 0.5) * 2.0**-52)
+    return -logarithm(_from_one_to_two(key, counter) - (1 - 2.0**-53))

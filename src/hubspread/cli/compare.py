@@ -12,7 +12,7 @@ from .answer import OUTPUT, Saving
 from .disease import DISEASE, DiseaseFlags, Plans
 from .measures import Major, Risk
 from .running import RUNNING, Running
-from .sources import NETWORK, READING, Reading
+from .sources import NETWORK, READING, By, Reading
 from .study import studying
 from .values import Number, number, refuse_unused, settings
 
@@ -25,6 +25,8 @@ def compare(
     fit: Annotated[Path | None, Parameter(metavar="DIR")] = None,
     prices: Annotated[str | None, Parameter(metavar="COST=PRICE,...")] = None,
     until: Number = None,
+    count: Annotated[str | None, Parameter(metavar="STATE,...")] = None,
+    by: By = None,
     risk: Risk = None,
     major: Major = None,
     disease: DiseaseFlags = DISEASE,
@@ -42,6 +44,8 @@ def compare(
         Add the costs up at these prices, such as tests=5,doses=20,person_time=100.
     until
         Stop after this many days, and count the costs up to then.
+    count
+        Also count those who enter these states of the disease, such as hospital and death.
     """
     from ..answers.answer import Answer
     from ..answers.disease import for_each
@@ -55,10 +59,13 @@ def compare(
     if fit is not None:
         flags = vars(disease) | {"file": None, "disease": disease.file}
         refuse_unused("--fit gives the disease", **flags)
+    states = [] if count is None else [state.strip() for state in count.split(",")]
     fitted = None if fit is None else _fitted(fit)
 
     def ask(study: Study, model: Any) -> Answer:
-        comparison = find_comparison(study, model, named, study.runs(len(named)), until, cost)
+        comparison = find_comparison(
+            study, model, named, study.runs(len(named)), until, cost, count=states, by=by
+        )
         return comparison_answer(study, model, comparison, until)
 
     with studying(network, reading, running, output, risk=risk, major=major, decides=True) as study:

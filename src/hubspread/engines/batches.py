@@ -8,21 +8,21 @@ from ..base.arrays import Array, Floats
 from ..kernels.batch import (
     INFECTED,
     KEEP_TALLY,
-    QUARANTINE_TIME,
     REMOVED,
     TALLY_COLUMNS,
     VACCINATED,
+    WASTED_DOSES,
     Batch,
     Halt,
     Trace,
 )
-from ..kernels.census import Census
 from ..models.grid import Scenario
-from .beginning import NO_NODES, Start, index_cases, starting_states
+from .beginning import Start, index_cases
 from .block import Block, Workspace
 from .campaigns import plan_campaign
 
 NEVER = Halt(2**62, math.inf, math.inf)
+_SPARE_TRACE = 2**15  # so that many small runs fit in one trace
 _TRACE_TYPES = np.uint32, np.uint32, np.float64, np.uint32, np.uint32
 
 
@@ -45,29 +45,22 @@ def new_batch(
     start: Start,
     keep: int = KEEP_TALLY,
     halt: Halt = NEVER,
-    spare_trace: int = 2**15,
 ) -> Batch:
     site, workspace = block.built, block.workspace
+    cases = index_cases(site, start, scenario.model)
     return Batch(
         block.key,
         block.runs.start,
-        *index_cases(site, start),
-        starting_states(site, start, scenario.model),
-        plan_campaign(site, scenario.controls, start, workspace),
+        *cases,
+        plan_campaign(site, scenario.controls, cases, workspace),
         halt,
         keep,
         workspace.stop,
         workspace.array("state", site.n_nodes, np.uint8),
         workspace.array("closed", site.n_nodes // 32 + 1, np.uint32),
         workspace.array("touched", site.n_nodes + 1, np.uint32),
-        new_trace(workspace, site.n_nodes + spare_trace),
+        new_trace(workspace, site.n_nodes + _SPARE_TRACE),
         np.zeros((len(block.runs), TALLY_COLUMNS)),
-    )
-
-
-def no_census(block: Block) -> Census:
-    return Census(
-        np.empty(0), np.empty(0), np.empty((len(block.runs), 0, 0), np.int32), NO_NODES, -1
     )
 
 
@@ -75,9 +68,10 @@ def exposure_counts(block: Block) -> Array:
     return block.workspace.array("exposures", block.site.n_nodes, np.uint32)
 
 
-def plain_tallies(infected: Floats, vaccinated: Floats | float) -> Floats:
-    """The tallies of runs in which nobody was isolated."""
-    tallies = np.zeros((*infected.shape, QUARANTINE_TIME + 1))
+def plain_tallies(infected: Floats, begun: Floats | None = None) -> Floats:
+    """The tallies of runs in which nobody was held. Those of ``begun`` hold their doses."""
+    tallies = np.zeros((*infected.shape, TALLY_COLUMNS))
+    if begun is not None:
+        tallies[..., [VACCINATED, WASTED_DOSES]] = begun[..., [VACCINATED, WASTED_DOSES]]
     tallies[..., INFECTED] = tallies[..., REMOVED] = infected
-    tallies[..., VACCINATED] = vaccinated
     return tallies

@@ -1,30 +1,34 @@
 """How a run begins: its index cases, and any other nodes that are placed in a state."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any, TypeAlias
+from collections.abc import Collection, Hashable, Iterable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..base.arrays import Indices, Integers
+from ..base.arrays import Indices
 from ..base.checks import shown
 from ..base.errors import InputError
+from ..kernels.events.tables import Placing
 from ..models.features import PLAIN, Feature
 from ..models.parameters import Table
 from ..models.spreading import Model
 from ..models.starts import LargestHub, RandomNodes
 from ..networks.labels import label_list
+from .present import Present
 from .site import Site
 from .translation import state_codes
 
 _Nodes: TypeAlias = list[Hashable] | LargestHub | RandomNodes
 #: A table maps states to the nodes that begin in them.
-Start: TypeAlias = _Nodes | Table
+Start: TypeAlias = _Nodes | Table | Present
 
 NO_NODES = np.empty(0, np.uint32)
 
 
 def as_start(start: Any) -> Start:
     """A user's ``start``. A tuple is one label, since labels may be tuples."""
+    if isinstance(start, Present):
+        return start
     if not (isinstance(start, dict | Table) and all(isinstance(state, str) for state in start)):
         return RandomNodes() if start is None else _as_nodes(start, "start")
     given = {state: nodes for state, nodes in start.items() if not _is_empty(nodes)}
@@ -51,11 +55,13 @@ def _as_nodes(nodes: Any, argument: str) -> _Nodes:
 
 
 def start_features(start: Start) -> Feature:
-    return Feature.STARTING_STATES if isinstance(start, Table) else PLAIN
+    return Feature.STARTING_STATES if isinstance(start, Table | Present) else PLAIN
 
 
 def check_start(model: Model, start: Start) -> None:
     """Refuse states that the disease lacks or that nothing reaches, and a start without a case."""
+    if isinstance(start, Present):
+        return
     placed = list(start) if isinstance(start, Table) else []
     if model._has(Feature.GENERATIONS):
         if isinstance(start, Table):
@@ -76,6 +82,8 @@ def check_start(model: Model, start: Start) -> None:
 
 
 def count_index_cases(start: Start, n_nodes: int, model: Model | None) -> int:
+    if isinstance(start, Present):
+        return 0
     if isinstance(start, Table):
         ill = set(start) & (model._disease._flow.ill if model else set())
         return sum(count_index_cases(start[state], n_nodes, model) for state in ill)
@@ -87,36 +95,57 @@ def count_index_cases(start: Start, n_nodes: int, model: Model | None) -> int:
 def is_random(start: Start) -> bool:
     """Whether runs can begin at different nodes."""
     parts = start.values() if isinstance(start, Table) else [start]
-    return any(isinstance(nodes, RandomNodes) for nodes in parts)
+    return any(isinstance(nodes, RandomNodes | Present) for nodes in parts)
 
 
-def index_cases(site: Site, start: Start) -> tuple[Indices, int]:
-    """The named starting nodes, and how many are drawn at random."""
+class IndexCases(NamedTuple):
+    named: Indices
+    n_random: int
+    reserved: Indices = NO_NODES  # the named nodes that begin in a state in which they are not ill
+
+
+def index_cases(site: Site, start: Start, model: Model | None = None) -> IndexCases:
+    """Only a start that places nodes in states needs the model."""
+    if isinstance(start, Present):
+        return IndexCases(NO_NODES, 0)
     if isinstance(start, RandomNodes):
-        return NO_NODES, random_count(start, site.n_nodes)
+        return IndexCases(NO_NODES, random_count(start, site.n_nodes))
     if not isinstance(start, Table):
-        return site.largest_hub if isinstance(start, LargestHub) else site.find(start, "start"), 0
-    parts = [index_cases(site, nodes) for nodes in start.values()]
-    named, n_random = np.concatenate([NO_NODES, *(x for x, _ in parts)]), sum(n for _, n in parts)
-    nodes, uses = np.unique(named, return_counts=True)
+        named = site.largest_hub if isinstance(start, LargestHub) else site.find(start, "start")
+        return IndexCases(named, 0)
+    assert model is not None
+    ill, others = (_joined(parts.values()) for parts in _by_illness(site, start, model))
+    nodes, uses = np.unique(np.concatenate([ill.named, others.named]), return_counts=True)
     if (uses > 1).any():
         label = shown(site.network.labels[nodes[uses.argmax()]])
         raise InputError(f"start places the node {label} in two states; give it one.")
-    if len(named) + n_random > site.n_nodes:
+    if (n_placed := len(nodes) + ill.n_random + others.n_random) > site.n_nodes:
         raise InputError(
-            f"start places {len(named) + n_random:,} nodes, and there are only "
-            f"{site.n_nodes:,}; place fewer."
+            f"start places {n_placed:,} nodes, and there are only {site.n_nodes:,}; place fewer."
         )
-    return named, n_random
+    return ill._replace(reserved=others.named)
 
 
-def starting_states(site: Site, start: Start, model: Model) -> Integers:
-    """The state of each node that `index_cases` gives, if the start sets them."""
-    if not isinstance(start, Table):
-        return np.empty(0, np.int64)
-    counts = {state_codes(model)[state]: index_cases(site, nodes) for state, nodes in start.items()}
-    repeats = [len(named) for named, _ in counts.values()] + [n for _, n in counts.values()]
-    return np.repeat(np.array([*counts, *counts], np.int64), np.array(repeats, np.int64))
+def _by_illness(site: Site, start: Table, model: Model) -> list[dict[str, IndexCases]]:
+    """The nodes of each state in which they are ill, and of each other state."""
+    ill = model._disease._flow.ill
+    parts = {state: index_cases(site, nodes) for state, nodes in start.items()}
+    return [{x: parts[x] for x in parts if (x in ill) == wanted} for wanted in (True, False)]
+
+
+def _joined(parts: Collection[IndexCases]) -> IndexCases:
+    named = np.concatenate([NO_NODES, *(part.named for part in parts)])
+    return IndexCases(named, sum(part.n_random for part in parts))
+
+
+def placing_of(site: Site, start: Start, model: Model) -> Placing:
+    """The state of each named node and then of each random one, if the start sets them."""
+    states, codes = [], state_codes(model)
+    for parts in _by_illness(site, start, model) if isinstance(start, Table) else ({}, {}):
+        repeats = [len(x.named) for x in parts.values()] + [x.n_random for x in parts.values()]
+        own = np.array([codes[state] for state in parts] * 2, np.int64)
+        states.append(np.repeat(own, np.array(repeats, np.int64)))
+    return Placing(*states)
 
 
 def random_count(start: RandomNodes, n_nodes: int) -> int:

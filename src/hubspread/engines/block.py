@@ -1,13 +1,13 @@
 """A block of runs on one network: the unit of work, and of a checkpoint."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..base.arrays import Array, Flags
+from ..base.arrays import Array, Flags, Floats
 from .site import LazySite, Site
 
 Arrays: TypeAlias = dict[str, Array]
@@ -27,14 +27,16 @@ class Workspace:
     _arrays: dict[str, Array] = field(default_factory=dict)
     _latest: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
-    def array(self, name: str, length: int, dtype: DTypeLike) -> Array:
-        """All zero when first asked for; afterwards, as the last user left it."""
+    def array(self, name: str, length: int, dtype: DTypeLike, fill: float = 0) -> Array:
+        """All ``fill`` when first asked for; afterwards, as the last user left it."""
         if name not in self._arrays or len(self._arrays[name]) < length:
             # It begins on a cache line, so that no record or vector straddles two.
             n_bytes = (length + length // 64) * np.dtype(dtype).itemsize
             space = np.zeros(n_bytes + _LINE_BYTES, np.uint8)
             first = -space.ctypes.data % _LINE_BYTES
             self._arrays[name] = space[first : first + n_bytes].view(dtype)
+            if fill:
+                self._arrays[name].fill(fill)
         return self._arrays[name][:length]
 
     def remembered(self, name: str, key: Any, work_out: Callable[[], _Value]) -> _Value:
@@ -55,6 +57,13 @@ class Block:
     runs: range
     workspace: Workspace
     lanes: bool = False  # whether it may use the lane engines
+    #: Where on the clock of timed contacts, or in the week, runs begin; None leaves it to the site.
+    start_time: float | str | None = field(default=None, kw_only=True)
+    #: When runs begin on the clock of the measures, and that clock's time 0 in days since 1970.
+    began: float = field(default=0.0, kw_only=True)
+    day_zero: float | None = field(default=None, kw_only=True)
+    #: Where scenarios are compared: each run's last release under those that were made so far.
+    last_releases: Floats | None = field(default=None, kw_only=True)
     #: For each batch on timed contacts, how many of how many runs outlasted the last contact.
     outlasted: list[tuple[int, int]] = field(default_factory=list, kw_only=True)
 
@@ -62,3 +71,11 @@ class Block:
     def built(self) -> Site:
         assert isinstance(self.site, Site)
         return self.site
+
+    def comparing(self) -> "Block":
+        """For scenarios whose costs are compared. Those with lasting holds must be made last.
+
+        A hold that never ends is then counted at least until the last release under any other
+        scenario, so that it never costs less than a shorter one.
+        """
+        return replace(self, last_releases=np.zeros(len(self.runs)))

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
-from ..base.limits import require_memory
 from ..base.streams import stream_key
 from ..kernels.batch import INFECTED, KEEP_TRACE, Batch
-from ..models.features import Feature
+from ..kernels.moments import MARGIN
 from ..models.grid import Scenario
 from ..models.starts import RandomNodes
-from .batches import halt_after, new_batch, new_trace
+from .batches import halt_after, new_batch
 from .beginning import Start
 from .block import Block
 from .engine import Engine, Kernel
@@ -25,7 +24,7 @@ def count_infections(
 ) -> Integers:
     """For each node, how many of the block's runs infect it."""
     counts, batch = np.zeros(block.site.n_nodes, np.int64), _batch(block, scenario, start, until)
-    for _, nodes in _infected(engine.kernel(block, scenario, until), block, scenario, batch):
+    for _, nodes in _infected(engine.kernel_from(block, scenario, start, until), block, batch):
         np.add.at(counts, nodes, 1)
     return counts
 
@@ -38,42 +37,31 @@ def sizes_from_each(
     batch = _batch(block, scenario, RandomNodes(), until)._replace(n_random=0)
     for node in np.setdiff1d(np.arange(block.site.n_nodes), batch.campaign.listed):
         key, named = stream_key(int(block.key), node), np.array([node], np.uint32)
-        for rows, _ in _infected(kernel, block, scenario, batch._replace(key=key, named=named)):
+        for rows, _ in _infected(kernel, block, batch._replace(key=key, named=named)):
             sizes = np.bincount(rows).astype(np.float64)
             sums[:, node] += sizes.sum(), sizes @ sizes
 
 
 def listed_nodes(block: Block, scenario: Scenario) -> Indices:
     """Those that are immune by name, and so cannot be an index case."""
-    return new_batch(block, scenario, RandomNodes()).campaign.listed
+    return np.unique(new_batch(block, scenario, RandomNodes()).campaign.listed)
 
 
 def _batch(block: Block, scenario: Scenario, start: Start, until: float) -> Batch:
     return new_batch(block, scenario, start, KEEP_TRACE, halt_after(until))
 
 
-def _infected(
-    kernel: Kernel, block: Block, scenario: Scenario, batch: Batch
-) -> Iterator[tuple[Integers, Indices]]:
+def _infected(kernel: Kernel, block: Block, batch: Batch) -> Iterator[tuple[Integers, Indices]]:
     """For some whole runs at a time: each pair of a run and a node that it infects, once."""
-    row, trace, n_nodes = 0, batch.trace, block.site.n_nodes
+    row = 0
     while row < len(block.runs):
         tallies = np.zeros_like(batch.tallies[row:])
-        made = kernel(batch._replace(first_run=block.runs[row], trace=trace, tallies=tallies))
+        made = kernel(batch._replace(first_run=block.runs[row], tallies=tallies))
         block.workspace.check()
-        counts = tallies[:made, INFECTED].astype(np.int64)
-        whole = counts[counts.cumsum() <= len(trace.nodes)]
-        if not len(whole):  # only with reinfection can a run overflow the trace
-            what = f"A record of {counts[0]:,} infections"
-            require_memory(100 * int(counts[0]), what, "Give an earlier until.")
-            trace = new_trace(block.workspace, 4 * int(counts[0]))
-            continue
-        rows = np.repeat(np.arange(len(whole)), whole)
-        nodes = trace.nodes[: len(rows)]
+        rows = np.repeat(np.arange(made), tallies[:made, INFECTED].astype(np.int64))
+        nodes = batch.trace.nodes[: len(rows)]
         if batch.halt.time < np.inf:
-            in_time = trace.times[: len(rows)] <= batch.halt.time
+            in_time = batch.trace.times[: len(rows)] <= batch.halt.time * (1 + MARGIN)
             rows, nodes = rows[in_time], nodes[in_time]
-        if scenario.model._has(Feature.REINFECTION):
-            rows, nodes = np.divmod(np.unique(rows * n_nodes + nodes), n_nodes)
         yield rows, nodes
-        row += len(whole)
+        row += made

@@ -50,6 +50,12 @@ class Engine:
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
         raise NotImplementedError
 
+    def kernel_from(
+        self, block: Block, scenario: Scenario, start: Start, until: float = math.inf
+    ) -> Kernel:
+        """For an engine that needs more of the start than a batch holds."""
+        return self.kernel(block, scenario, until)
+
     def tallies(
         self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
     ) -> Iterable[Floats]:
@@ -59,7 +65,7 @@ class Engine:
         """
         for scenario in curve:
             batch = new_batch(block, scenario, start, halt=halt_above(limit))
-            self.kernel(block, scenario)(batch)
+            self.kernel_from(block, scenario, start)(batch)
             block.workspace.check()
             yield batch.tallies
 
@@ -67,8 +73,8 @@ class Engine:
         self, block: Block, scenario: Scenario, start: Start, halt: Halt = NEVER
     ) -> Iterator[tuple[int, Trace, Floats]]:
         """The block's runs, as many at a time as fit: first row, joint trace and tallies."""
-        kernel, batch = self.kernel(block, scenario), new_batch(block, scenario, start, KEEP_TRACE)
-        row = 0
+        kernel, row = self.kernel_from(block, scenario, start), 0
+        batch = new_batch(block, scenario, start, KEEP_TRACE)
         while row < len(block.runs):
             tallies = batch.tallies[row:]
             made = kernel(batch._replace(first_run=block.runs[row], tallies=tallies, halt=halt))
@@ -108,8 +114,10 @@ class Engine:
         scenario has at most one vaccination scheme.
         """
 
-    def history(self, block: Block, scenario: Scenario, until: float, batch: Batch) -> Array:
-        """Make the batch's one run, and list everything that happens in it."""
+    def history(
+        self, block: Block, scenario: Scenario, start: Start, until: float, batch: Batch
+    ) -> Array:
+        """Make the batch's runs, and list everything that happens in them."""
         raise NotImplementedError
 
     def sweeps(

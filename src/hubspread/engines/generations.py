@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
-from ..kernels.batch import END_TIME, INFECTED, PEAK, PEAK_TIME, VACCINATED
+from ..kernels.batch import END_TIME, INFECTED, PEAK, PEAK_TIME
 from ..kernels.census import CASES, CENSUS_COLUMNS, FREE_POINTS, Census
 from ..kernels.generations import spread_by_generation
 from ..kernels.observers import count_immune
@@ -70,10 +70,17 @@ def _count_run(
     if len(times) == 0:
         census.steps[row] = 2 ** ((end // FREE_POINTS).bit_length())
         times = census.steps[row] * np.arange(FREE_POINTS)
+    times = times[: np.searchsorted(times, end) + 1]
+    entries = slice(census.offsets[row], census.offsets[row] + len(times))
+    census.offsets[row + 1], census.entry_times[entries], census.counts[entries] = (
+        entries.stop,
+        times,
+        0,
+    )
     new = np.bincount(generations * len(sizes) + groups, minlength=(end + 1) * len(sizes))
     new = new.reshape(end + 1, len(sizes))
     so_far, now = new.cumsum(axis=0), np.minimum(times, end).astype(np.int64)
-    counts = census.counts[row].reshape(len(times), len(sizes), CENSUS_COLUMNS)
+    counts = census.counts[entries].reshape(len(times), len(sizes), CENSUS_COLUMNS)
     counts[..., INFECTIOUS], counts[..., RECOVERED] = new[now], (so_far - new)[now]
     counts[..., SUSCEPTIBLE], counts[..., IMMUNE] = sizes - immune - so_far[now], immune
     counts[..., CASES] = (so_far - new * (census.counted == RECOVERED))[now]
@@ -120,4 +127,4 @@ class Cascade(Generations):
         sizes = np.empty((len(block.runs), len(curve)))
         cascade(site.network._adjacency, resistance, waiting, sizes, batch)
         block.workspace.check()
-        return plain_tallies(sizes.T, batch.tallies[:, VACCINATED])
+        return plain_tallies(sizes.T, batch.tallies)

@@ -46,7 +46,7 @@ class LazySizes(Engine):
     def tallies(
         self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
     ) -> Iterable[Floats]:
-        return (plain_tallies(_sizes(block, point.model, start, limit), 0) for point in curve)
+        return (plain_tallies(_sizes(block, point.model, start, limit)) for point in curve)
 
 
 class LazyTiming(Engine):

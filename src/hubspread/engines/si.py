@@ -11,7 +11,7 @@ from ..models.features import Feature
 from ..models.grid import Scenario
 from .block import Block
 from .engine import Engine, Kernel, Output
-from .translation import windows
+from .schedule import windows
 
 
 class BoundaryPool(Engine):
@@ -23,5 +23,5 @@ class BoundaryPool(Engine):
         network, scratch = block.built.network, block.workspace.array
         links = scratch("pool", network.n_links + 1, np.uint64)
         sample = scratch("sample", pool.SAMPLE_SIZE, np.uint64)
-        clock = scenario.model._rate, windows(scenario.controls)
+        clock = scenario.model._rate, windows(scenario.controls, block)
         return partial(spread_si, network._adjacency, *clock, links, sample)

@@ -3,17 +3,18 @@
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..base import checks
-from ..base.arrays import Floats, Indices, Integers
+from ..base.arrays import Array, Floats, Indices, Integers
 from ..base.errors import ArgumentError, InputError
 from ..base.streams import stream_key
 from ..formats.convert import as_network
 from ..models.features import PLAIN, Feature
+from ..models.scope import nodes_among
 from ..networks.contacts import Contacts
 from ..networks.generators import ConfigurationModel, RandomNetwork
 from ..networks.labels import find_labels
@@ -81,6 +82,10 @@ class Site:
                 self._kept[name] = work_out()
         return cast(_Value, self._kept[name])
 
+    def among(self, among: Any) -> Array:
+        """A mask of the nodes that a measure's ``among`` takes in."""
+        return self.kept(("among", among), partial(nodes_among, among, self.network))
+
     def find(self, labels: Sequence[Hashable], argument: str) -> Indices:
         """The distinct indices of these labels, in the order given."""
         key = tuple(labels)
@@ -110,10 +115,10 @@ class LazySite:
         return int(self.degrees[self.counts > 0].max())
 
 
-def as_source(network: Any, start_time: Any = 0) -> Network | RandomNetwork:
+def as_source(network: Any, start_time: Any = None) -> Network | RandomNetwork:
     if isinstance(network, Contacts):
         return TimedNetwork.of(network, start_time)
-    if np.ndim(start_time) or start_time != 0:
+    if np.ndim(start_time) or start_time not in (None, 0):
         raise ArgumentError(
             "start_time",
             f"is {checks.shown(start_time)}, but a fixed network is the same at all times; leave "
@@ -132,7 +137,12 @@ def features_of(source: Network | RandomNetwork) -> Feature:
         return Feature.LAZY_PAIRING if is_lazy(source) else PLAIN
     weights = Feature.WEIGHTS if source._weighted else PLAIN
     weights |= Feature.TIMED_CONTACTS if isinstance(source, TimedNetwork) else PLAIN
+    weights |= Feature.WEEKDAYS if source._layers and source._layers.is_weekly else PLAIN
     return weights | (Feature.DIRECTION if source.directed else PLAIN)
+
+
+def layer_names(source: Network | RandomNetwork) -> tuple[str, ...]:
+    return source._layers.names if isinstance(source, Network) and source._layers else ()
 
 
 def expected_links(source: Network | RandomNetwork) -> float:

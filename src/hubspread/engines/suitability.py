@@ -1,27 +1,32 @@
 """Whether a model and its measures suit the network that they are to run on."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..base.errors import InputError, warn
 from ..base.spelling import option, spelled
-from ..models.controls import Response
+from ..base.words import did_you_mean, listed
+from ..models.controls import MeasureRow
 from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.periods import mean_of
+from ..models.scope import OUTSIDE, nodes_among
 from ..models.spreading import Model, hazard
 from ..networks.generators import RandomNetwork
 from ..networks.groups import attribute_of
 from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
-from .site import features_of
+from .schedule import first_day, in_numbers
+from .site import features_of, layer_names
 
 _CERTAIN = hazard(0.99)
 
 
-def check_network(source: Network | RandomNetwork, scenarios: Sequence[Scenario]) -> None:
+def check_network(
+    source: Network | RandomNetwork, scenarios: Sequence[Scenario], day_zero: float | None = None
+) -> None:
     """Refuse what has no meaning on this network, so that no option is left without effect."""
     features, model = features_of(source), scenarios[0].model
     if Feature.TIMED_CONTACTS not in features:
@@ -35,12 +40,31 @@ def check_network(source: Network | RandomNetwork, scenarios: Sequence[Scenario]
         for part in scenario.model, *scenario.measures:
             for argument, attribute in part._attributes():
                 attribute_of(source, attribute, argument)
-    for response in dict.fromkeys(x for scenario in scenarios for x in scenario.controls.responses):
-        _check_tracing(source, response)
+    for row in dict.fromkeys(row for scenario in scenarios for row in scenario.controls.listed):
+        in_numbers(row.scope, first_day(source, day_zero))
+        _check_layers(source, row)
+        _check_tracing(source, row)
+    if isinstance(source, Network):
+        for among in {row.scope.among for one in scenarios for row in one.controls.listed} - {None}:
+            nodes_among(among, source)
 
 
-def _check_tracing(source: Network | RandomNetwork, response: Response) -> None:
-    lookback, least = response.lookback, response.min_weight
+def _check_layers(source: Network | RandomNetwork, row: MeasureRow) -> None:
+    known = [*layer_names(source), OUTSIDE]
+    named = [name for by in (row.leak, row.by_layer) if isinstance(by, Mapping) for name in by]
+    for name in named:
+        if name not in known:
+            remedy = "give a plain number, or a network that has layers"
+            if len(known) > 1:
+                remedy = f"give {listed([repr(layer) for layer in known], 'or')}"
+            raise InputError(
+                f"{row.measure} names the layer {name!r}, which the network does not have; "
+                f"{remedy}.{did_you_mean(name, known)}"
+            )
+
+
+def _check_tracing(source: Network | RandomNetwork, row: MeasureRow) -> None:
+    lookback, least = row.lookback, row.min_weight
     if lookback < math.inf and not isinstance(source, TimedNetwork):
         raise InputError(
             f"lookback is {lookback:g}, but the links of a fixed network have no times; leave it "

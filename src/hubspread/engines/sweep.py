@@ -6,7 +6,6 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..kernels import sweep
-from ..kernels.batch import VACCINATED
 from ..kernels.histogram import bin_edges
 from ..models.features import Feature
 from ..models.grid import Scenario
@@ -42,5 +41,5 @@ class Sweep(Engine):
         histograms = np.zeros((len(curve), n_bins))
         sweep.sweep_links(plan, means, histograms, batch)
         block.workspace.check()
-        tallies = plain_tallies(means[..., sweep.MEAN_SIZE], batch.tallies[:, [VACCINATED]])
+        tallies = plain_tallies(means[..., sweep.MEAN_SIZE], batch.tallies[:, None])
         return tallies, means[..., sweep.MAJOR_SHARE], means[..., sweep.MAJOR_MASS], histograms

@@ -8,14 +8,14 @@ from ..models.grid import Scenario
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network
 from .beginning import Start, check_start, start_features
-from .compartments.engine import AnyRules
 from .engine import Engine, Output
-from .events import Events
+from .events.engine import Events
 from .generations import Cascade, Generations
 from .lanes.clusters import ClusterLanes
 from .lanes.sizes import SizeLanes
 from .lanes.times import TimeLanes
 from .lazy import LazySizes, LazyTiming
+from .paths import ShortestPaths
 from .percolation import Percolation
 from .quarantine import PromptQuarantine
 from .reach import EveryIndexCase
@@ -38,8 +38,8 @@ ENGINES: list[Engine] = [
     Generations(),
     PromptQuarantine(),
     BoundaryPool(),
+    ShortestPaths(),
     Events(),
-    AnyRules(),
 ]
 
 
@@ -58,9 +58,13 @@ def check_question(
     scenarios: Sequence[Scenario],
     start: Start,
     output: Output,
+    day_zero: float | None = None,
 ) -> None:
-    """Refuse, before any work, what no engine would answer in full."""
-    check_network(source, scenarios)
+    """Refuse, before any work, what no engine would answer in full.
+
+    ``day_zero`` is the date of the measures' time 0, if something but the network gives it one.
+    """
+    check_network(source, scenarios, day_zero)
     for scenario in scenarios:
         check_start(scenario.model, start)
         features = features_of(source) | scenario.features | start_features(start)

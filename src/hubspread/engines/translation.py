@@ -1,4 +1,4 @@
-"""States, periods and windows of time as the plain numbers that kernels take."""
+"""States and periods as the plain numbers that kernels take."""
 
 import math
 from functools import lru_cache
@@ -10,9 +10,8 @@ from ..base import checks
 from ..base.arrays import Floats
 from ..kernels import clocks
 from ..kernels.census import CENSUS_COLUMNS
-from ..kernels.clocks import Span, Windows
+from ..kernels.clocks import Span
 from ..kernels.states import IMMUNE, LETTERS
-from ..models.controls import Controls
 from ..models.features import Feature
 from ..models.per_node import PerNode, node_values
 from ..models.periods import Exponential, Fixed, Gamma, LogNormal, Period, as_period, weibull_shape
@@ -67,11 +66,3 @@ def _spans(period: Period, settings: list[Floats]) -> Floats:
         shape = np.array([weibull_shape(value) for value in spread.tolist()])
         columns = clocks.WEIBULL, mean / np.array([math.gamma(1 + 1 / k) for k in shape]), shape
     return np.column_stack(np.broadcast_arrays(*columns)).astype(np.float64)
-
-
-def windows(controls: Controls) -> Windows:
-    """Where windows of distancing overlap, their factors multiply."""
-    rules = controls.windows
-    ends = sorted({time for rule in rules for time in rule[:2]})
-    factors = [math.prod(f for begin, end, f in rules if begin < time <= end) for time in ends]
-    return Windows(np.array(ends, np.float64), np.array(factors, np.float64))

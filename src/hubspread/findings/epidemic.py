@@ -10,6 +10,7 @@ import hubspread as hs
 
 from ..models.features import Feature
 from ..networks.groups import groups_by
+from ..networks.timeline import TimedNetwork
 from ..plot.groups import MOST_GROUPS
 from ..results.major import warn_of_major_start
 from .delays import delay_map, longest_delays
@@ -128,7 +129,9 @@ def _order_effect(study: Study, model: Any, plan: list[Any], end: float) -> Orde
     contacts, job = study.source, study.job
     if not contacts.repeat:  # the merged network would spread on after the last contact
         job = replace(job, start_time=None) if job.start_time == "random" else job
-        end = min(end, contacts._span[1] - float(job.start_time or 0))
+        end = min(
+            end, contacts._span[1] - float(TimedNetwork.of(contacts, job.start_time).start_time)
+        )
     if end <= 0:
         return None
     fixed = study.varied(source=contacts.merged(), job=replace(job, start_time=None))

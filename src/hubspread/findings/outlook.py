@@ -48,7 +48,7 @@ class Outlook:
 
 def outbreaks_under(survey: Survey, step: str = "no-measure", measures: Any = None) -> Outbreaks:
     times = survey.until and np.linspace(0, survey.until, _TIME_STEPS + 1)
-    return Outbreaks.simulate(survey, step, survey.rules, measures, times)
+    return Outbreaks.simulate(survey, step, survey.model, measures, times)
 
 
 def chance_with_no_measure(survey: Survey) -> Estimate:
@@ -101,7 +101,7 @@ def _times_to_reach(survey: Survey, outbreaks: Outbreaks, sizes: Any) -> xr.Data
         return times
     # A long tail of the illness made the grid too coarse for the growth. The seed repeats the runs.
     finer = np.linspace(0, end + grid[1], _FINE_STEPS)
-    again = Outbreaks.simulate(survey, "no-measure-early", survey.rules, times=finer)
+    again = Outbreaks.simulate(survey, "no-measure-early", survey.model, times=finer)
     return _crossings(again.result.isel(run=outbreaks.took_off.values), sizes, False)
 
 
@@ -122,7 +122,7 @@ def _typical(survey: Survey, outbreaks: Outbreaks) -> hs.Outbreak | None:
     """Of a few major outbreaks, the one nearest to the median size and the median time."""
     options = {"until": survey.until, **survey.job.one_run}
     seeds = range(survey.job.seed, survey.job.seed + _MOST_TRIES)
-    runs = (hs.simulate(survey.source, survey.rules, seed=seed, **options) for seed in seeds)
+    runs = (hs.simulate(survey.source, survey.model, seed=seed, **options) for seed in seeds)
     timed = ((run, run.to_dataframe()["time"]) for run in runs)
     major = list(islice((one for one in timed if len(one[1]) > survey.largest_minor), _CANDIDATES))
     if not major:

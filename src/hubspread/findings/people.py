@@ -90,13 +90,12 @@ def find_exposure(survey: Survey) -> Exposure | None:
 
 def _by_person(survey: Survey, step: str, at_once: bool) -> pd.DataFrame:
     if not at_once and survey.n_nodes > _MOST_IN_TURN:
-        result = survey.run(step, runs := survey.runs(0.5), hs.arrival_times, survey.rules)
+        result = survey.run(step, runs := survey.runs(0.5), hs.arrival_times, survey.model)
         table = pd.DataFrame({name: result[name].values for name in ("risk", "risk_se")})
         table["risk_low"], table["risk_high"] = share_interval(table["risk"], runs)
         return table
-    model = survey.model if at_once else survey.rules
     runs = survey.runs() if at_once else max(20, min(_OUTBREAKS // survey.n_nodes, 500))
-    result = survey.run(step, runs, hs.node_risks, model, until=survey.until)
+    result = survey.run(step, runs, hs.node_risks, survey.model, until=survey.until)
     table = pd.DataFrame({name: values.values for name, values in result.items()})
     for name in "risk", "outbreak_size":
         margin = _NORMAL_MARGIN * table[f"{name}_se"]
@@ -117,7 +116,7 @@ def _tried_starters(survey: Survey, first_look: pd.DataFrame | None) -> Ranking:
             f"start-{rank}",
             survey.runs(2.5),
             hs.compare_plans,
-            survey.rules,
+            survey.model,
             {"none": None},
             **options,
         )

@@ -125,11 +125,14 @@ def find_comparison(
     runs: int,
     until: float | None = None,
     prices: Mapping[str, float] | None = None,
+    **details: Any,
 ) -> PlanComparison:
-    """``model`` may be a result of `fit`."""
+    """``model`` may be a result of `fit`, and ``details`` are further options of the verb."""
     disease = Posterior.of(model).model if isinstance(model, xr.Dataset) else model
     check_plans(study.source, disease, plans)
-    result = study.run("plans", runs, hs.compare_plans, model, plans, until=until, **study.cut)
+    result = study.run(
+        "plans", runs, hs.compare_plans, model, plans, until=until, **study.cut, **details
+    )
     return PlanComparison(plans, result, study.risk, prices)
 
 

@@ -101,7 +101,7 @@ def _compare_plans(survey: Survey, least: LeastEfforts | None) -> PlanComparison
     if least and (listed := least.vaccination_list) and not any((survey.plans or {}).values()):
         name = f"Vaccinate the {len(listed.nodes):,} best-connected"
         plans[name], chances[name] = listed.measure, listed.chance
-    comparison = find_comparison(survey, survey.rules, plans, survey.runs(), survey.until)
+    comparison = find_comparison(survey, survey.model, plans, survey.runs(), survey.until)
     if not survey.ends:
         return comparison
     for number, (name, measures) in enumerate(plans.items()):
@@ -145,17 +145,17 @@ def _least_testing(survey: Survey, way: CaseFinding) -> LeastTesting:
         return LeastTesting(way, curve, effort, None)
     plan = {way.name: way.at(effort.value)}  # compare_plans allows for rare, costly outbreaks
     runs = survey.afresh().run(
-        f"least-{way.key}", survey.runs(), hs.compare_plans, survey.rules, plan
+        f"least-{way.key}", survey.runs(), hs.compare_plans, survey.model, plan
     )
     days = Estimate.of(runs.sel(plan=way.name, outcome="person_time"), "average")
     return LeastTesting(way, curve, effort, days)
 
 
 def _best_tracing(survey: Survey) -> BestTracing:
-    least = least_efforts(survey, survey.rules, [hs.Quarantine], "least-quarantine")
+    least = least_efforts(survey, survey.model, [hs.Quarantine], "least-quarantine")
     if least.result["effort"].isnull().all():
         return BestTracing(least, None)
-    return BestTracing(least, longest_delays(survey, survey.rules, hs.Quarantine(_DETECTIONS), []))
+    return BestTracing(least, longest_delays(survey, survey.model, hs.Quarantine(_DETECTIONS), []))
 
 
 def _quarantine_check(survey: Survey) -> QuarantineCheck | None:

@@ -20,6 +20,7 @@ from ..base.errors import ArgumentError, InputError
 from ..base.files import replacing
 from ..base.spelling import option
 from ..base.streams import resolve_seed
+from ..engines.beginning import as_start, count_index_cases
 from ..engines.site import is_lazy
 from ..networks.generators import RandomNetwork
 from ..results.major import largest_minor, major_fraction
@@ -109,7 +110,8 @@ class Study:
             self._let_contacts_recur()
         probability("risk", self.risk)
         self.is_lazy = is_lazy(self.source)
-        self.major_share = major_fraction(self.major, self.n_nodes)
+        n_index_cases = count_index_cases(as_start(self.job.start), self.n_nodes, None)
+        self.major_share = major_fraction(self.major, self.n_nodes, n_index_cases)
         self.largest_minor = largest_minor(self.major_share, self.n_nodes)
 
     def _let_contacts_recur(self) -> None:
@@ -117,7 +119,8 @@ class Study:
         rows, (first, last) = self.source._rows, self.source._span
         period = max(math.ceil(last - first), math.floor(rows.begins.max() - first) + 1)
         rows = rows._replace(begins=rows.begins - first, ends=rows.ends - first)
-        self.source = replace(self.source, _rows=rows, repeat=float(period))
+        origin = None if self.source._origin is None else self.source._origin + first
+        self.source = replace(self.source, _rows=rows, repeat=float(period), _origin=origin)
         self.assumed_repeat = period
         if isinstance(self.job.start_time, int | float):
             self.job = replace(self.job, start_time=self.job.start_time - first)

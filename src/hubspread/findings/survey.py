@@ -110,15 +110,6 @@ class Survey(Study):
     def cannot_be_major(self) -> bool:
         return self.ends and self.largest_part <= self.largest_minor
 
-    @property
-    def rules(self) -> Any:
-        """The model for runs that keep time.
-
-        Written out as rules, a preset gives the same runs on the kernel that testing needs
-        anyway, which spares a first report the compiling of another large one.
-        """
-        return self.model if self.is_discrete else self.model._disease
-
     @cached_property
     def model(self) -> Any:
         disease = self.disease

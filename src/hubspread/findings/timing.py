@@ -101,12 +101,12 @@ def fastest_spread(study: Study, model: Any, goal: int) -> FastestSpread | None:
     if model._has(Feature.GENERATIONS) or not (rate := _highest_rate(model)) or goal < 2:
         return None
     sizes = np.unique(np.geomspace(1, goal, 25).round().astype(int)).tolist()
-    rules, theory = hs.SI(rate).as_compartments(), Theory()  # see Survey.rules
+    model, theory = hs.SI(rate), Theory()
     options = {"sizes": sizes, "wait_for_hub": False}
-    result = study.run("fastest", study.runs(), hs.infection_times, rules, **options)
+    result = study.run("fastest", study.runs(), hs.infection_times, model, **options)
     if not result["time_to_reach"].isel(n_infected=-1).count():
         return None
-    return FastestSpread(result, _expected_times(theory, study, hs.SI(rate), result, sizes), theory)
+    return FastestSpread(result, _expected_times(theory, study, model, result, sizes), theory)
 
 
 def _highest_rate(model: Any) -> float | None:

@@ -5,6 +5,8 @@ the first byte in which its time differs from ``pivot``. The earliest buckets ar
 ``near``, where their events' rows can be fetched before they are due. A crowded bucket is
 split only when it is the earliest, which moves the pivot to the time that comes next. Times
 are never rounded, so events leave in their exact order.
+
+A caller that needs no exact order sets ``coarseness``, and takes whole buckets unsorted.
 """
 
 from typing import Any
@@ -17,8 +19,8 @@ from ..base.compiling import bit_length, helper, inlined, lowest_bit, prefetch
 _BUCKETS = 8 * 256
 _SLOTS = 31  # in a chunk
 _ENOUGH = 64  # near events after a refill
-_MOST = 1023  # that a bucket hands over at once
-_NEAR = _MOST + 2 * _ENOUGH
+MOST_TAKEN = 1023  # that a bucket hands over at once
+_NEAR = MOST_TAKEN + 2 * _ENOUGH
 _ONE = np.uint64(1)
 
 #: A bucket is a list of chunks, of which only the first may be partly filled.
@@ -26,6 +28,7 @@ CHUNK = np.dtype([("events", "u8", (_SLOTS, 2)), ("next", "i8"), ("padding", "i8
 AGENDA = np.dtype(
     [
         ("pivot", "u8"),
+        ("coarseness", "u8"),  # times that differ only in lower bits than this one share a bucket
         ("n_near", "i8"),
         ("most_near", "i8"),  # beyond this, inserting would cost more than filing them again
         ("n_filed", "i8"),  # in all buckets
@@ -38,8 +41,8 @@ AGENDA = np.dtype(
         ("heads", "i4", (_BUCKETS,)),
         ("room", "i4", (_BUCKETS,)),  # free slots in the first chunk
         ("sizes", "i8", (_BUCKETS,)),
-        ("taken", "u8", (_MOST, 2)),  # scratch for sorting
-        ("places", "u4", (_MOST + 1,)),
+        ("taken", "u8", (MOST_TAKEN, 2)),  # scratch for sorting
+        ("places", "u4", (MOST_TAKEN + 1,)),
     ]
 )
 
@@ -64,15 +67,16 @@ def _forget(agenda: Any, bucket: int) -> None:
 
 
 @helper
-def clear(agenda: Any) -> None:
+def clear(agenda: Any, ignored_bytes: int) -> None:
     while agenda.groups:
         _forget(agenda, _first_bucket(agenda))
+    agenda.coarseness = _ONE << np.uint64(8 * ignored_bytes)
     agenda.pivot = agenda.n_near = agenda.n_chunks = agenda.free = 0
 
 
 @inlined
-def _file(agenda: Any, chunks: Array, time: Any, code: Any) -> None:
-    level = (bit_length((time ^ agenda.pivot) | _ONE) - 1) >> 3
+def file(agenda: Any, chunks: Array, time: Any, code: Any) -> None:
+    level = (bit_length((time ^ agenda.pivot) | agenda.coarseness) - 1) >> 3
     bucket = np.uint64(256 * level) + ((time >> np.uint64(8 * level)) & np.uint64(255))
     if agenda.room[bucket] == 0:
         chunk = agenda.free
@@ -100,10 +104,10 @@ def push(agenda: Any, chunks: Array, time: Any, code: Any) -> None:
     near, position = agenda.near, agenda.n_near
     if position >= agenda.most_near:
         for slot in range(position):
-            _file(agenda, chunks, near[slot, 0], near[slot, 1])
+            file(agenda, chunks, near[slot, 0], near[slot, 1])
         position = agenda.n_near = 0
     if position == 0 or time >= near[0, 0]:
-        _file(agenda, chunks, time, code)
+        file(agenda, chunks, time, code)
         return
     agenda.n_near += 1
     while near[position - 1, 0] <= time:
@@ -129,17 +133,17 @@ def _split(agenda: Any, chunks: Array, bucket: int) -> None:
         for slot in range(0, _SLOTS, 4):
             prefetch(chunks[following].events, 2 * slot)
         for slot in range(first, _SLOTS):
-            _file(agenda, chunks, events[slot, 0], events[slot, 1])
+            file(agenda, chunks, events[slot, 0], events[slot, 1])
         chunks[chunk].next, agenda.free = agenda.free, chunk
         chunk, first = following, 0
 
 
 @helper
-def _take(agenda: Any, chunks: Array, bucket: int) -> int:
-    """Move as many of a bucket's chunks as fit to ``taken``, and return their events' count."""
-    taken, count = agenda.taken, 0
+def _take(agenda: Any, chunks: Array, bucket: int, before: int) -> int:
+    """Add as many of a bucket's chunks as fit to ``taken``, and return its new length."""
+    taken, count = agenda.taken, before
     chunk, first = agenda.heads[bucket], agenda.room[bucket]
-    while chunk and count + _SLOTS - first <= _MOST:
+    while chunk and count + _SLOTS - first <= MOST_TAKEN:
         events, following = chunks[chunk].events, chunks[chunk].next
         for slot in range(np.uint64(first), np.uint64(_SLOTS)):
             last = np.uint64(count)
@@ -148,8 +152,8 @@ def _take(agenda: Any, chunks: Array, bucket: int) -> int:
         chunks[chunk].next, agenda.free = agenda.free, chunk
         chunk, first = following, 0
     agenda.heads[bucket], agenda.room[bucket] = chunk, 0
-    agenda.sizes[bucket] -= count
-    agenda.n_filed -= count
+    agenda.sizes[bucket] -= count - before
+    agenda.n_filed -= count - before
     if chunk == 0:
         _forget(agenda, bucket)
     return count
@@ -188,13 +192,13 @@ def refill(agenda: Any, chunks: Array) -> None:
         bucket = _first_bucket(agenda)
         size, level = agenda.sizes[bucket], bucket >> 8
         # A new event that falls among the near ones shifts them, so they must be a small share.
-        crowded = size > _MOST or (size > _ENOUGH and size * size > 8 * agenda.n_filed)
+        crowded = size > MOST_TAKEN or (size > _ENOUGH and size * size > 8 * agenda.n_filed)
         if crowded and level > 0:  # at level 0, a bucket's events are simultaneous
             if count:
                 break
             _split(agenda, chunks, bucket)
         else:
-            size = _take(agenda, chunks, bucket)
+            size = _take(agenda, chunks, bucket, 0)
             _sort_taken(agenda, size, 8 * level, near[count:])
             count += size
     for low in range(count // 2):
@@ -202,3 +206,28 @@ def refill(agenda: Any, chunks: Array) -> None:
         near[low, 0], near[high, 0] = near[high, 0], near[low, 0]
         near[low, 1], near[high, 1] = near[high, 1], near[low, 1]
     agenda.n_near, agenda.most_near = count, count + _ENOUGH
+
+
+@inlined
+def pop(agenda: Any, chunks: Array) -> Any:
+    """Where in ``near`` the earliest event stands, which leaves the agenda. There must be one."""
+    if agenda.n_near == 0:
+        refill(agenda, chunks)
+    agenda.n_near -= 1
+    return agenda.n_near
+
+
+@helper
+def take_unsorted(agenda: Any, chunks: Array, wanted: int) -> int:
+    """Fill ``taken`` from the earliest bucket, and from the next ones up to ``wanted`` events."""
+    count, finest = 0, bit_length(agenda.coarseness) >> 3
+    while agenda.groups:
+        bucket = _first_bucket(agenda)
+        fits = count + agenda.sizes[bucket] <= min(wanted, MOST_TAKEN)
+        if count and not fits:
+            break
+        if fits or bucket >> 8 == finest:
+            count = _take(agenda, chunks, bucket, count)
+        else:
+            _split(agenda, chunks, bucket)
+    return count

@@ -6,7 +6,7 @@ infection, and calls `end_run`. It returns how many runs it made.
 
 from typing import Any, NamedTuple
 
-from ..base.arrays import Flags, Floats, Indices, Integers
+from ..base.arrays import Flags, Floats, Indices
 from ..base.compiling import helper, inlined, is_raised
 from ..base.streams import Key, below, bits
 from .rows import flip
@@ -14,20 +14,34 @@ from .states import IMMUNE, INFECTIOUS, SUSCEPTIBLE
 from .vaccination import Campaign, vaccinate
 
 # The columns of a run's tally.
-INFECTED, REMOVED, ISOLATED, VACCINATED, QUARANTINE_TIME, INDEX_CASES, CUT_SHORT = range(7)
-PEAK, PEAK_TIME, END_TIME = range(7, 10)  # the end is the last infection, onset or recovery
-TESTS, WASTED_DOSES, WELL_TIME = range(10, 13)  # the last is held time of those who are not ill
-REINFECTIONS, OUTLASTED = 13, 14  # whether the outbreak was still going at the last contact
-TALLY_COLUMNS = 15
+INFECTED = 0  # nodes, each counted once
+REMOVED = 1  # nodes that were ill, have recovered, and were never held
+ISOLATED = 2  # nodes that were ever held
+VACCINATED = 3  # nodes that a dose protects
+QUARANTINE_TIME = 4  # person-time under at least one hold
+INDEX_CASES = 5
+CUT_SHORT = 6  # whether a `Halt` stopped the run
+PEAK, PEAK_TIME = 7, 8  # the most nodes infectious at once, and when that was first
+END_TIME = 9  # of the last infection or progression
+TESTS = 10
+WASTED_DOSES = 11  # those beyond one for each vaccinated node
+WELL_TIME = 12  # the part of the quarantine time that was spent while not ill
+REINFECTIONS = 13  # infections beyond each node's first
+OUTLASTED = 14  # whether the outbreak was still going at the last contact
+FALSE_FINDINGS = 15
+MISSED_TESTS, MISSED_TRACINGS = 16, 17  # for want of capacity
+LAST_RELEASE = 18  # the time at which the last hold ended
+TALLY_COLUMNS = 19
 
 # How much of a run outlives it.
 KEEP_TALLY, KEEP_TRACE, KEEP_STATE = range(3)
 
 # A run's independent streams.
-VACCINES, _STARTS, LINKS, NODES, ORDER, CLOCK = range(6)
+VACCINES, STARTS, LINKS, NODES, ORDER, CLOCK, MEASURES, START_TIME, IMPORTS = range(9)
 
 #: The infector of an index case.
 NOBODY = 2**31 - 1
+_RESERVED = 128  # added to a state while the index cases are drawn
 
 
 class Trace(NamedTuple):
@@ -57,7 +71,7 @@ class Batch(NamedTuple):
     first_run: int
     named: Indices  # index cases
     n_random: int  # further index cases, drawn among the unvaccinated
-    placed: Integers  # the state of each of those nodes; empty if all are simply infected
+    reserved: Indices  # nodes that the start places in other states, and so no index cases
     campaign: Campaign
     halt: Halt
     keep: int
@@ -98,28 +112,35 @@ def begin_run(batch: Batch, row: int, nodes: Indices) -> int:
 
     The immune are closed; the index cases are left for the engine to infect.
     """
-    state, count = batch.state, 0
+    state, tally, count = batch.state, batch.tallies[row], 0
     for node in batch.named:
         state[node] = INFECTIOUS
         nodes[count] = node
         count += 1
-    batch.tallies[row, VACCINATED] = vaccinate(
+    n_immune, n_doses = vaccinate(
         batch.campaign, stream(batch, row, VACCINES), state, batch.touched
     )
-    key, tries = stream(batch, row, _STARTS), 0
+    key, tries, n_free = stream(batch, row, STARTS), 0, len(state) - count - n_immune
+    for node in batch.reserved:
+        n_free -= state[node] == SUSCEPTIBLE
+        state[node] += _RESERVED
     while count < len(batch.named) + batch.n_random:
         node = below(key, tries, len(state))
         tries += 1
-        if state[node] == SUSCEPTIBLE:
+        # Several schemes together may leave nobody out. An index case's dose is then wasted.
+        if state[node] == (SUSCEPTIBLE if n_free > 0 else IMMUNE):
+            n_free, n_immune = n_free - 1, n_immune - (n_free <= 0)
             state[node] = INFECTIOUS
             nodes[count] = node
             count += 1
+    for node in batch.reserved:
+        state[node] -= _RESERVED
     for position in range(count):
         state[nodes[position]] = SUSCEPTIBLE
-    if batch.tallies[row, VACCINATED] > 0:
+    if n_immune:
         for node in range(len(state)):
             flip(batch.closed, node, state[node] == IMMUNE)
-    batch.tallies[row, INDEX_CASES] = count
+    tally[VACCINATED], tally[WASTED_DOSES], tally[INDEX_CASES] = n_immune, n_doses - n_immune, count
     return count
 
 

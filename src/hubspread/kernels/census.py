@@ -1,11 +1,13 @@
-"""Counts of each state over time, kept while a continuous-time run goes on."""
+"""Counts of each state over time. Only the grid points at which a count has changed are kept."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Floats, Indices
-from ..base.compiling import helper
+from ..base.arrays import Array, Floats, Indices, Integers
+from ..base.compiling import helper, inlined, lean_kernel
+from .moments import just_before
 
 #: After the five states S, E, I, R and V come those in isolation or quarantine, and the cases so
 #: far. Further states follow these, and further groups of nodes repeat all the columns.
@@ -17,38 +19,87 @@ FINEST_STEP = 2.0**-200
 
 
 class Census(NamedTuple):
-    """Samples at ``times`` or, if there are none, at multiples of each run's own step.
+    """Counts at ``times`` or, if there are none, at multiples of each run's own step.
 
-    The step doubles whenever the grid is full, so runs can share the coarsest one afterwards.
+    A step is a power of two, so runs can share the coarsest one afterwards.
     """
 
     times: Floats
-    steps: Floats  # of each run
-    counts: Array  # run, time, column; no times if no curve is wanted
+    steps: Floats  # run
+    offsets: Integers  # where each run's entries begin, and the last one's end; empty: no census
+    entry_times: Floats  # an entry's counts hold from this grid point on
+    counts: Array  # entry, column
     groups: Indices  # of each node; empty if the counts are not by group
     counted: int  # the state whose entries count as cases, or -1 for the infections
+    # Totals of each run, which are empty unless they are wanted.
+    entered: Floats  # run, column: those who enter each state
+    held_by_group: Floats  # run, group: the person-time
+    by_layer: Floats  # run, layer: the infections; those from outside come last
+
+
+@inlined
+def step_for(time: float) -> float:
+    """The finest step with which a free grid reaches this time."""
+    least = max(FINEST_STEP, just_before(time) / (FREE_POINTS - 1))
+    return float(2.0 ** math.ceil(math.log2(least)))
+
+
+@inlined
+def add_entry(census: Census, row: int, time: float, counts: Any) -> None:
+    entry = census.offsets[row + 1]
+    census.entry_times[entry] = time
+    for column in range(len(counts)):
+        census.counts[entry, column] = counts[column]
+    census.offsets[row + 1] = entry + 1
 
 
 @helper
-def take_census(census: Census, row: int, taken: int, now: float, counts: Any) -> tuple[int, float]:
-    """Record the grid points before ``now``. Return how many are taken, and when the next is."""
-    rows = census.counts[row]
-    if len(census.times) == 0 and len(rows) and taken == 0 and now < np.inf:
-        # The first event sets the step: a power of two that puts it in the second half.
-        census.steps[row] = max(FINEST_STEP, 2.0 ** np.ceil(np.log2(now / (len(rows) - 1))))
-    while True:
-        if len(census.times) or len(rows) == 0 or now == np.inf:
-            if taken == len(rows):
-                return taken, np.inf
-        elif taken == len(rows):
-            taken //= 2
-            census.steps[row] *= 2
-            for point in range(taken):
-                for column in range(len(counts)):
-                    rows[point, column] = rows[2 * point, column]
-        due = census.times[taken] if len(census.times) else taken * census.steps[row]
-        if due >= now:
-            return taken, due
-        for column in range(len(counts)):
-            rows[taken, column] = counts[column]
-        taken += 1
+def coarsen(census: Census, row: int, step: float) -> None:
+    """Move the run's entries to a grid with this step. The last of each grid point stays."""
+    first, last = census.offsets[row], census.offsets[row + 1]
+    census.steps[row], census.offsets[row + 1] = step, first
+    for entry in range(first, last):
+        time = np.ceil(census.entry_times[entry] / step) * step
+        if entry + 1 == last or census.entry_times[entry + 1] > time:
+            add_entry(census, row, time, census.counts[entry])
+
+
+@lean_kernel
+def fill_curves(
+    lengths: Integers,
+    entry_times: Floats,
+    counts: Array,
+    times: Floats,
+    columns: Integers,
+    as_changes: bool,
+    curves: Array,
+) -> None:
+    """Write these columns for each run and time, or their changes since the time before.
+
+    ``curves`` runs over runs, times and columns, and begins as zeros.
+    """
+    last, width = 0, len(columns)
+    for run in range(len(lengths)):
+        first, last, point = last, last + lengths[run], 0
+        curve = curves[run].reshape(len(times) * width)
+        for entry in range(first, last):
+            begin, following = point, entry_times[entry + 1] if entry + 1 < last else np.inf
+            point += int(np.searchsorted(times[point:], following))
+            if point == begin:
+                continue
+            for column in range(width):
+                curve[begin * width + column] += counts[entry, columns[column]]
+                if as_changes and point < len(times):
+                    curve[point * width + column] -= counts[entry, columns[column]]
+            if not as_changes:
+                _repeat(curve[begin * width : point * width], width)
+
+
+@inlined
+def _repeat(values: Array, width: int) -> None:
+    """Fill with the first ``width`` values, by copies that double in length."""
+    while width < len(values):
+        source, target = values[:width], values[width : 2 * width]
+        for position in range(len(target)):
+            target[position] = source[position]
+        width *= 2

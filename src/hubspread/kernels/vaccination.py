@@ -12,49 +12,58 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Indices, Integers
-from ..base.compiling import helper
+from ..base.compiling import helper, inlined
 from ..base.streams import Key, below, bits, exponential, uniform
 from ..networks.adjacency import Adjacency
-from .states import IMMUNE, SUSCEPTIBLE
+from .states import IMMUNE, INFECTIOUS
 
 AT_RANDOM, BY_ACQUAINTANCE, BY_DEGREE, BY_DRAWS = range(4)
 
 
+_NAMED = 128  # added to a node's state while the draws of one scheme are made
+
+
 class Campaign(NamedTuple):
-    listed: Indices  # distinct nodes, immune in every run
-    schemes: Integers  # applied in turn, each to nodes not yet immune
+    listed: Indices  # nodes that are immune in every run, once for each of their doses
+    schemes: Integers  # each chooses on its own, whoever else is immune
     doses: Integers  # of each scheme
     offsets: Indices
     naming_rates: Floats  # how often each node is named as an acquaintance
     priorities: Floats  # scratch
     contacts: Adjacency  # whom a node can name
-    most: int  # immune nodes that still leave room for the index cases
+    most: int  # doses of one scheme that still leave room for the index cases
     ranks: Floats  # scheme, node: in place of the degree, and NaN if not eligible; may be empty
 
 
 @helper
-def vaccinate(campaign: Campaign, key: Key, state: Flags, candidates: Indices) -> int:
-    """Mark the immune in ``state`` and return their count."""
-    total = len(campaign.listed)
-    for listed in campaign.listed:
-        state[listed] = IMMUNE
+def vaccinate(campaign: Campaign, key: Key, state: Flags, chosen: Indices) -> tuple[int, int]:
+    """Mark the immune in ``state``, which holds the index cases. Return them and the doses."""
+    n_doses, n_immune = len(campaign.listed), _immunise(state, campaign.listed)
     for turn in range(len(campaign.schemes)):
-        total += choose(campaign, turn, bits(key, turn), state, candidates, campaign.most - total)
-    return total
+        count = choose(campaign, turn, bits(key, turn), state, chosen)
+        n_doses, n_immune = n_doses + count, n_immune + _immunise(state, chosen[:count])
+    return n_immune, n_doses
+
+
+@inlined
+def _immunise(state: Flags, nodes: Indices) -> int:
+    count = 0
+    for node in nodes:
+        count += state[node] != IMMUNE
+        state[node] = IMMUNE
+    return count
 
 
 @helper
-def choose(
-    campaign: Campaign, turn: int, key: Key, state: Flags, chosen: Indices, room: int
-) -> int:
-    """Mark whom one scheme chooses, list them first in ``chosen``, and return their count."""
+def choose(campaign: Campaign, turn: int, key: Key, state: Flags, chosen: Indices) -> int:
+    """List whom one scheme chooses, apart from the index cases in ``state``, and count them."""
     offsets, priorities, ranks = campaign.offsets, campaign.priorities, campaign.ranks
     scheme, count = campaign.schemes[turn], 0
     if scheme == BY_DRAWS:
-        return _draw(campaign, turn, key, state, chosen, room)
+        return _draw(campaign, turn, key, state, chosen)
     for node in range(len(state)):
         rank = ranks[turn, node] if len(ranks) else np.float64(offsets[node + 1] - offsets[node])
-        if state[node] != SUSCEPTIBLE or np.isnan(rank):
+        if state[node] == INFECTIOUS or np.isnan(rank):
             continue
         if scheme != BY_ACQUAINTANCE:
             priorities[count] = uniform(key, node) - rank * (scheme == BY_DEGREE)
@@ -64,24 +73,27 @@ def choose(
             continue
         chosen[count] = node
         count += 1
-    doses = min(int(campaign.doses[turn]), count, room)
+    doses = min(int(campaign.doses[turn]), count, campaign.most)
     _move_lowest_first(priorities, chosen, count, doses)
-    for position in range(doses):
-        state[chosen[position]] = IMMUNE
     return doses
 
 
 @helper
-def _draw(campaign: Campaign, turn: int, key: Key, state: Flags, chosen: Indices, room: int) -> int:
+def _draw(campaign: Campaign, turn: int, key: Key, state: Flags, chosen: Indices) -> int:
     (offsets, neighbours, _), ranks, count = campaign.contacts, campaign.ranks, 0
+    priorities = campaign.priorities
     for draw in range(campaign.doses[turn]):
         node = below(key, 2 * draw, len(state))
         begin, degree = np.int64(offsets[node]), np.int64(offsets[node + 1] - offsets[node])
-        if degree and count < room:
+        if degree and count < campaign.most:
             named = neighbours[begin + below(key, 2 * draw + 1, degree)]
-            if state[named] == SUSCEPTIBLE and not (len(ranks) and np.isnan(ranks[turn, named])):
-                state[named], chosen[count], campaign.priorities[count] = IMMUNE, named, draw
+            is_eligible = not (len(ranks) and np.isnan(ranks[turn, named]))
+            if is_eligible and state[named] != INFECTIOUS and state[named] < _NAMED:
+                chosen[count], priorities[count] = named, draw
+                state[named] += _NAMED
                 count += 1
+    for named in chosen[:count]:
+        state[named] -= _NAMED
     return count
 
 

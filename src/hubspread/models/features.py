@@ -19,7 +19,8 @@ class Feature(Flag):
     VACCINATION = auto()  # before the outbreak
     DETECTION = auto()
     LIMITED_RESPONSE = auto()  # a quarantine that is late, traces only some, or ends
-    DISTANCING = auto()
+    DISTANCING = auto()  # of all links alike, at times that are known beforehand
+    SELECTIVE_DISTANCING = auto()  # any other
     CASE_FINDING = auto()  # testing, and the responses to it
     ROLLOUT = auto()  # a vaccination that is leaky, or takes place during the outbreak
     # Of a network.
@@ -27,11 +28,12 @@ class Feature(Flag):
     DIRECTION = auto()
     LAZY_PAIRING = auto()
     TIMED_CONTACTS = auto()
+    WEEKDAYS = auto()  # a layer transmits only on some days of the week
     # Of a block of runs.
     LANES = auto()  # its runs may be made many at a time, from other random numbers
     # Of a question.
     STARTING_STATES = auto()
-    BREAKDOWN = auto()  # curves by group, or of those who enter one state
+    BREAKDOWN = auto()  # counts by group, by layer, or of those who enter each state
 
 
 PLAIN = Feature(0)

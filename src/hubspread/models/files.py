@@ -25,10 +25,12 @@ from .measures import Measure
 from .per_node import PerNode
 from .periods import Period
 from .rules import Rule
+from .scope import AfterCases
 from .spreading import Compartments, Model
 
 _EXAMPLES = Path(__file__).with_name("examples")
-_MAPPINGS = "to", "by", "among", "values"  # their keys are the user's own, and may be "type"
+# Their keys are the user's own, and may be "type".
+_MAPPINGS = "to", "by", "among", "values", "leak", "factor", "coverage"
 
 
 def read_disease(path: PathLike, *, start_states: Iterable[str] = ()) -> Model:
@@ -183,7 +185,8 @@ def _value(key: str, value: Any, place: str) -> Any:
 
 
 def _part(value: Any, place: str) -> Any:
-    return _built(value, place, (*get_args(Period), PerNode)) if isinstance(value, dict) else value
+    kinds = *get_args(Period), PerNode, AfterCases
+    return _built(value, place, kinds) if isinstance(value, dict) else value
 
 
 def _check_states(flow: Flow, placed: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, TypeVar
 
 from ..base.checks import shown
@@ -15,11 +15,15 @@ from .controls import Controls
 from .features import Feature
 from .measures import Measure, Measures, Quarantine
 from .parameters import Parameters
+from .responses import Responding, Tracing
+from .scope import AfterCases
 from .spreading import Model
-from .testing import Responding, Screening, SymptomTesting, Testing, Tracing
+from .testing import Capacity, ContactTesting, SymptomTesting, Testing
 from .vaccinations import RingVaccination
 
 _Kind = TypeVar("_Kind")
+#: In one plan.
+MOST_MEASURES = 1000
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Scenario:
 
     @cached_property
     def controls(self) -> Controls:
-        return reduce(lambda so_far, measure: measure._added_to(so_far), self.measures, Controls())
+        return Controls(tuple(row for measure in self.measures for row in measure._rows()))
 
     @cached_property
     def features(self) -> Feature:
@@ -41,7 +45,7 @@ class Scenario:
     def is_certain(self) -> bool:
         """Whether the network and the index cases alone decide who is infected."""
         controls = self.controls
-        by_chance = controls.detection or any(doses.coverage for doses in controls.vaccinations)
+        by_chance = controls.detection or any(row.is_by_chance for row in controls.vaccinations)
         return self.model._never_transmits or (self.model._rate == math.inf and not by_chance)
 
     def measure(self, kind: type[_Kind]) -> _Kind | None:
@@ -90,14 +94,21 @@ def _dimensions_of(*owners: Parameters) -> list[tuple[Any, dict[str, str]]]:
     """Each owner's sequences and their dimensions. A shared name gets its owner's in front."""
     names = [[name for name, _ in owner._axes()] for owner in owners]
     uses = Counter(name for own in names for name in set(own))
+    kinds = [re.sub("(?<=[a-z])(?=[A-Z])", "_", type(owner).__name__).lower() for owner in owners]
+    sweeps = Counter(
+        (kind, name) for kind, own in zip(kinds, names, strict=True) for name in set(own)
+    )
+
+    def dimension(place: int, name: str) -> str:
+        """Two measures of one kind are told apart by their number, as in ``isolation2_leak``."""
+        kind = kinds[place]
+        number = kinds[: place + 1].count(kind) if sweeps[kind, name] > 1 else ""
+        return name if uses[name] == 1 else f"{kind}{number}_{name}"
+
     return [
-        (owner, {name: name if uses[name] == 1 else f"{_prefix(owner)}_{name}" for name in own})
-        for owner, own in zip(owners, names, strict=True)
+        (owner, {name: dimension(place, name) for name in names[place]})
+        for place, owner in enumerate(owners)
     ]
-
-
-def _prefix(owner: Parameters) -> str:
-    return re.sub("(?<=[a-z])(?=[A-Z])", "_", type(owner).__name__).lower()
 
 
 def axes_of(*owners: Parameters) -> dict[str, tuple[Any, ...]]:
@@ -137,26 +148,48 @@ def takes_quarantine(model: Model) -> bool:
 def check_plan(measures: tuple[Measure, ...]) -> None:
     """Refuse measures that do not go together, whatever the disease."""
     kinds = [type(measure) for measure in measures]
-    for kind in (Quarantine, RingVaccination, SymptomTesting, Screening):
-        if kinds.count(kind) > 1:
-            raise InputError(f"measure lists {kind.__name__} twice; give it once.")
-    testing = [kind.__name__ for kind in kinds if issubclass(kind, Testing)]
-    responses = [kind.__name__ for kind in kinds if issubclass(kind, Responding)]
+    if kinds.count(Quarantine) > 1:
+        raise InputError("measure lists Quarantine twice; give it once.")
+    if len(measures) > MOST_MEASURES:
+        raise InputError(
+            f"measure lists {len(measures):,} measures; give at most {MOST_MEASURES:,}."
+        )
+    waiting = [x for x in measures if isinstance(getattr(x, "begin", 0), AfterCases)]
+    testing = [x for x in measures if isinstance(x, Testing) and x not in waiting]
+    responses = [x for x in measures if isinstance(x, Responding) or x in waiting]
     if responses and not testing:
         raise InputError(
-            f"{responses[0]} responds to cases that are found, and nothing finds them; add "
-            "SymptomTesting(...) or Screening(...) to the list of measures."
+            f"{type(responses[0]).__name__} responds to cases that are found, and nothing finds "
+            "them; add SymptomTesting(...) or Screening(...) to the list of measures."
         )
-    if testing and not responses:
+    if testing and all(isinstance(response, Testing) for response in responses):
         raise InputError(
-            f"{testing[0]} finds cases, and nothing follows from that; add Isolation(...), "
-            "Tracing(...) or GroupClosure(...) to the list of measures."
+            f"{type(testing[0]).__name__} finds cases, and nothing follows from that; add "
+            "Isolation(...), Tracing(...) or GroupClosure(...) to the list of measures."
         )
     if RingVaccination in kinds and Quarantine not in kinds and Tracing not in kinds:
         raise InputError(
             "RingVaccination reaches traced contacts, and nothing traces them; "
             "give measure=[Quarantine(...), RingVaccination(...)], or add Tracing(...)."
         )
+    if ContactTesting in kinds and Tracing not in kinds:
+        raise InputError(
+            "ContactTesting tests traced contacts, and nothing traces them; add Tracing(...). "
+            "With the duration 0, it holds nobody."
+        )
+    for limit in measures:
+        if isinstance(limit, Capacity):
+            _check_capacity(limit, bool(testing), Tracing in kinds)
+
+
+def _check_capacity(limit: Capacity, tests: bool, traces: bool) -> None:
+    if not tests:
+        raise InputError(
+            "Capacity limits tests and the tracing that follows them, and the plan has no tests; "
+            "add SymptomTesting(...) or Screening(...)."
+        )
+    if limit.tracing != math.inf and not traces:
+        raise InputError("Capacity limits tracing, and nothing is traced; add Tracing(...).")
 
 
 def _check_pair(model: Model, measure: Measure) -> None:

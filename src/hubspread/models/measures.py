@@ -1,19 +1,18 @@
-"""Quarantine and distancing. At one grid point, every measure adds itself to the `Controls`."""
+"""Quarantine and distancing. At one grid point, every measure gives rows for the `Controls`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
-import numpy as np
-
 from ..base import checks
-from ..base.errors import InputError
-from .controls import Action, Controls
+from .controls import Action, MeasureRow, ScopedAction
 from .features import PLAIN, Feature
-from .parameters import Values, scalar
-from .periods import Period, as_delay, require_uniform
-from .testing import Responding, Testing
+from .parameters import Values, added_later, scalar
+from .periods import Period, as_delay, check_delay
+from .responses import Responding
+from .scope import AfterCases, Among, Begin, ByLayer, Time, check_by_layer
+from .testing import Capacity, ContactTesting, Testing
 from .vaccinations import PriorVaccination, RingVaccination
 
 
@@ -47,10 +46,8 @@ class Quarantine(Action):
     def __post_init__(self) -> None:
         self._check(checks.probability, "detection", "tracing")
         self._check(checks.non_negative_or_infinite, "duration")
-        require_uniform(self)
-        for name in ("delay", "tracing_delay"):
-            if not isinstance(getattr(self, name), Period):
-                self._check(checks.non_negative, name)
+        check_delay(self, "delay")
+        check_delay(self, "tracing_delay")
 
     @property
     def _is_prompt(self) -> bool:
@@ -61,45 +58,64 @@ class Quarantine(Action):
     def _needs_clock(self) -> str:
         return "" if self._is_prompt else "delay, tracing, tracing_delay and duration act"
 
-    def _added_to(self, controls: Controls) -> Controls:
+    def _rows(self) -> Iterator[MeasureRow]:
         if self.detection == 0:
-            return controls
-        limits = PLAIN if self._is_prompt else Feature.LIMITED_RESPONSE
-        return controls._replace(
-            features=controls.features | Feature.DETECTION | limits,
-            detection=scalar(self.detection),
-            delay=as_delay(self.delay),
-            tracing=scalar(self.tracing),
-            tracing_delay=as_delay(self.tracing_delay),
-            duration=scalar(self.duration),
+            return
+        features = Feature.DETECTION | (PLAIN if self._is_prompt else Feature.LIMITED_RESPONSE)
+        isolation = MeasureRow(
+            "Quarantine", "isolate", features, duration=scalar(self.duration), ideal=True
         )
+        yield isolation._replace(
+            triggers=("infection",), chance=scalar(self.detection), delay=as_delay(self.delay)
+        )
+        if self.tracing:
+            yield isolation._replace(
+                action="trace",
+                triggers=("ideal isolation",),
+                by_layer=self.tracing,
+                delay=as_delay(self.tracing_delay),
+            )
 
 
 @dataclass(frozen=True, repr=False)
-class Distancing(Action):
-    """Multiply the transmission rate by ``factor`` from time ``begin`` to time ``end``."""
+class Distancing(ScopedAction):
+    """Multiply the transmission rate by ``factor``. Where several overlap, their factors multiply.
 
-    factor: Values
-    begin: Values
-    end: Values
+    Parameters
+    ----------
+    factor
+        A mapping gives the factor in each layer, and 1 in the others: ``{"school": 0}`` closes the
+        schools. Its key "outside" stands for infection from outside, which a number leaves alone.
+    begin, end, among
+        As in `SymptomTesting`. It acts on the links with at least one end ``among``.
+    """
+
+    factor: ByLayer
+    begin: Begin = 0
+    end: Time = math.inf
+    _: KW_ONLY
+    among: Among = added_later(None)
 
     def __post_init__(self) -> None:
-        self._check(checks.non_negative, "factor", "begin")
-        self._check(checks.non_negative_or_infinite, "end")
-        if np.min(self.end) < np.max(self.begin):
-            raise InputError(
-                f"end is {np.min(self.end)}, before begin at {np.max(self.begin)}; "
-                "give an end at or after begin."
-            )
+        check_by_layer(self, "factor", checks.non_negative)
+        super().__post_init__()
 
-    def _added_to(self, controls: Controls) -> Controls:
-        if self.factor == 1 or self.begin == self.end:
-            return controls
-        windows = *controls.windows, (scalar(self.begin), scalar(self.end), scalar(self.factor))
-        return controls._replace(features=controls.features | Feature.DISTANCING, windows=windows)
+    def _rows(self) -> Iterator[MeasureRow]:
+        if self.factor != 1 and self.begin != self.end:
+            is_selective = isinstance(self.factor, Mapping) or isinstance(self.begin, AfterCases)
+            selects = is_selective or self.among is not None
+            features = Feature.SELECTIVE_DISTANCING if selects else Feature.DISTANCING
+            yield self._row("slow", features=features, by_layer=self.factor)
 
 
 Measure: TypeAlias = (
-    Quarantine | PriorVaccination | RingVaccination | Distancing | Testing | Responding
+    Quarantine
+    | PriorVaccination
+    | RingVaccination
+    | Distancing
+    | Testing
+    | ContactTesting
+    | Capacity
+    | Responding
 )
 Measures: TypeAlias = Measure | Sequence[Measure] | None

@@ -1,7 +1,7 @@
 """What models, measures and periods share: checked parameters that may be sequences."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import MISSING, dataclass, fields, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, ClassVar, Self, TypeAlias
 
 from ..base import checks
@@ -10,8 +10,14 @@ from ..networks.sweeps import Values as Values
 #: Metadata of a field that version 0.1.0 lacked. At its default, a job's record leaves it out,
 #: so that stored results and checkpoints still match.
 ADDED_LATER = {"added_later": True}
+#: Of one that version 0.2.0 lacked too. In a fit, its bare name goes to an older setting first.
+YIELDS_NAME = ADDED_LATER | {"yields_name": True}
 
 Axes: TypeAlias = Iterator[tuple[str, tuple[Any, ...]]]
+
+
+def added_later(default: Any) -> Any:
+    return field(default=default, kw_only=True, metadata=YIELDS_NAME)
 
 
 class Table(Mapping[Any, Any]):
@@ -41,6 +47,8 @@ class Parameters:
     """A frozen set of parameters. Once checked, a sequence of values is held as a tuple."""
 
     _unswept: ClassVar[tuple[str, ...]] = ()  # fields in which a sequence is no dimension
+    #: Whether the argument that holds it goes in front of its dimensions, as in ``begin_n``.
+    _is_named_after_its_use: ClassVar[bool] = False
 
     def _check(self, check: Callable[[str, object], Any], *names: str) -> None:
         for name in names:
@@ -50,7 +58,7 @@ class Parameters:
         object.__setattr__(self, name, value)
 
     def _swept(self) -> dict[str, Any]:
-        names = (field.name for field in fields(self) if field.name not in self._unswept)
+        names = (setting.name for setting in fields(self) if setting.name not in self._unswept)
         return {name: getattr(self, name) for name in names}
 
     def _axes(self) -> Axes:
@@ -67,21 +75,21 @@ class Parameters:
 
     def _attributes(self) -> Iterator[tuple[str, str]]:
         """Each node attribute that it uses, nested ones included, after what asks for it."""
-        for field in fields(self):
-            for part in _parts_in(getattr(self, field.name)):
+        for setting in fields(self):
+            for part in _parts_in(getattr(self, setting.name)):
                 yield from part._attributes()
 
     def __repr__(self) -> str:
         parts = []
-        for field in sorted(fields(self), key=lambda field: field.kw_only is True):
-            value = getattr(self, field.name)
-            if field.kw_only and field.default is not MISSING and value == field.default:
+        for setting in sorted(fields(self), key=lambda setting: setting.kw_only is True):
+            value = getattr(self, setting.name)
+            if setting.kw_only and setting.default is not MISSING and value == setting.default:
                 continue
             if isinstance(value, tuple) and len(value) > 6 and not _parts_in(value):
                 ends = checks.shown(value[0]), checks.shown(value[-1])
-                parts.append(f"{field.name}=<{len(value):,} values, {ends[0]} to {ends[1]}>")
+                parts.append(f"{setting.name}=<{len(value):,} values, {ends[0]} to {ends[1]}>")
             else:
-                parts.append(f"{field.name}={value!r}")
+                parts.append(f"{setting.name}={value!r}")
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
@@ -94,7 +102,8 @@ def _parts_in(value: Any) -> list[Parameters]:
 def _axes_in(name: str, value: Any) -> Axes:
     """A sequence in a mapping is named after its key too: ``by={"A": [...]}`` gives ``by_A``."""
     if isinstance(value, Parameters):
-        yield from value._axes()
+        prefix = f"{name}_" * value._is_named_after_its_use
+        yield from ((prefix + own, values) for own, values in value._axes())
     elif isinstance(value, Table):
         for key, item in value.items():
             yield from _axes_in(f"{name}_{key}", item)
@@ -104,7 +113,8 @@ def _axes_in(name: str, value: Any) -> Axes:
 
 def _value_at(name: str, value: Any, point: Mapping[str, Any]) -> Any:
     if isinstance(value, Parameters):
-        return value._at(point)
+        prefix = f"{name}_" * value._is_named_after_its_use
+        return value._at({x.removeprefix(prefix): point[x] for x in point if x.startswith(prefix)})
     if isinstance(value, Table):
         return {key: _value_at(f"{name}_{key}", item, point) for key, item in value.items()}
     return point.get(name, value) if isinstance(value, tuple) else value

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
-from ..base.arrays import Array, Floats, Integers
+from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
-from ..base.words import counted, did_you_mean, listed
+from ..base.words import counted, listed
 from ..networks.groups import as_text
 from ..networks.network import Network
 from .parameters import Parameters, Table
@@ -115,21 +115,3 @@ def node_values(
     for extreme in numbers.min(), numbers.max():
         check(f"The attribute {value.attribute!r} of a node", extreme)
     return np.asarray(numbers[codes])
-
-
-def nodes_among(among: Mapping[str, tuple[Hashable, ...]], network: Network) -> Array:
-    """A mask of the nodes that have one of the listed values in each of the attributes."""
-    mask = np.ones(network.n_nodes, bool)
-    for attribute, wanted in among.items():
-        codes, distinct = network._attribute(attribute, "among").factorize()
-        known = {as_text(value): code for code, value in enumerate(distinct.tolist())}
-        if absent := [value for value in wanted if as_text(value) not in known]:
-            raise InputError(
-                f"among asks for nodes whose {attribute!r} is {checks.shown(absent[0])}, and there "
-                f"are none; give one of {checks.shown(distinct.tolist())}."
-                + did_you_mean(absent[0], known)
-            )
-        mask &= np.isin(codes, [known[as_text(value)] for value in wanted])
-    if not mask.any():
-        raise InputError(f"among is {among}, and no node meets all of that; ask for less.")
-    return mask

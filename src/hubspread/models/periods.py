@@ -87,6 +87,14 @@ def require_uniform(owner: Parameters) -> None:
         )
 
 
+def check_delay(owner: Parameters, name: str) -> None:
+    """A fixed number, or a distribution that is the same for every node."""
+    if not isinstance(delay := getattr(owner, name), Period):
+        owner._check(checks.non_negative, name)
+    elif any(delay._attributes()):
+        require_uniform(owner)
+
+
 def as_period(value: Period | Values) -> Period:
     """A period of one grid point: a plain number is the mean of an exponential."""
     if isinstance(value, Period):

@@ -1,25 +1,27 @@
-"""Finding cases by tests, and the responses that follow.
+"""Finding cases by tests, and the limits of that work.
 
-A case is found at most once an illness. A response holds nodes: that multiplies the rate of their
-links, and their rate from outside, by its leak.
+A positive result is a *finding*, and every response follows it. A case is truly found at most once
+in an illness. A false finding always counts.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
-from typing import ClassVar, TypeAlias
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
 
 from ..base import checks
-from .controls import Action, Controls, Response
+from .controls import MeasureRow, ScopedAction
 from .features import Feature
-from .parameters import Values, scalar
-from .per_node import check_attribute
-from .periods import Period, as_delay, require_uniform
+from .parameters import Values, added_later, scalar
+from .periods import Period, as_delay, check_delay
+from .scope import Among, Begin, Time
 
 
 @dataclass(frozen=True, repr=False)
-class SymptomTesting(Action):
+class SymptomTesting(ScopedAction):
     """Find cases by their symptoms. It needs a response, such as `Isolation`.
+
+    Every measure but `Quarantine` takes ``begin``, ``end`` and ``among``.
 
     Parameters
     ----------
@@ -29,165 +31,173 @@ class SymptomTesting(Action):
     delay
         From the first symptoms until the case is found, whether or not it has recovered by then:
         a number (fixed) or a distribution.
+    begin, end
+        The measure acts on what happens from ``begin`` until just before ``end``. What it has set
+        going by then runs its full course. Each is a time, or a date where the contacts or the
+        cases have dates. ``begin`` may also be `AfterCases`.
+    among
+        Whom the measure is done to: a mapping such as ``{"class": ["1A", "1B"]}``, or a condition
+        such as ``"age >= 60"``.
     """
 
     detection: Values
     _: KW_ONLY
     delay: Period | Values = 0
+    begin: Begin = added_later(0)
+    end: Time = added_later(math.inf)
+    among: Among = added_later(None)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check(checks.probability, "detection")
-        require_uniform(self)
-        if not isinstance(self.delay, Period):
-            self._check(checks.non_negative, "delay")
+        check_delay(self, "delay")
 
-    def _added_to(self, controls: Controls) -> Controls:
-        if self.detection == 0:
-            return controls
-        return controls._replace(
-            features=controls.features | Feature.CASE_FINDING,
-            symptom_detection=scalar(self.detection),
-            symptom_delay=as_delay(self.delay),
-        )
+    def _rows(self) -> Iterator[MeasureRow]:
+        if self.detection:
+            yield self._row(
+                "test",
+                features=Feature.CASE_FINDING,
+                triggers=("symptoms",),
+                chance=self.detection,
+                result_delay=as_delay(self.delay),
+            )
+
+
+class _ImperfectTest(ScopedAction):
+    sensitivity: Values
+    specificity: Values
+    delay: Period | Values
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check(checks.probability, "sensitivity", "specificity")
+        check_delay(self, "delay")
+
+    def _row(self, action: str, **settings: Any) -> MeasureRow:
+        accuracy = {"sensitivity": self.sensitivity, "specificity": self.specificity}
+        return super()._row(action, result_delay=as_delay(self.delay), **accuracy, **settings)
 
 
 @dataclass(frozen=True, repr=False)
-class Screening(Action):
-    """Test the same nodes regularly, with or without symptoms. It needs a response.
+class Screening(_ImperfectTest):
+    """Test nodes regularly, with or without symptoms. It needs a response.
 
-    Nodes that are being held are not tested. Without a time to stop at, screening ends with the
-    outbreak.
+    Nodes that are being held are skipped, and use no test. Without a time to stop at, screening
+    ends with the outbreak.
 
     Parameters
     ----------
     every
-        The time between rounds of tests.
+        The time between rounds of tests. The first round is at ``begin``.
     coverage
-        The fraction of the nodes that take part, drawn at random once a run.
+        The fraction of the nodes, or of those ``among``, that each round takes.
     sensitivity
-        The probability that a test finds a node which is in a state that can infect.
-    begin
-        The time of the first round.
+        The probability that a test is positive for a node in a state that can infect.
+    specificity
+        The probability that it is negative for any other node.
+    delay
+        From a test to its result: a number (fixed) or a distribution.
+    sample
+        Whether a round takes the "same" random nodes as the others, a "fresh" draw, or the next
+        nodes "in turn" of one shuffled list.
+    begin, end, among
+        As in `SymptomTesting`.
     """
 
     every: Values
     _: KW_ONLY
     coverage: Values = 1
     sensitivity: Values = 1
-    begin: Values = 0
+    begin: Begin = 0
+    specificity: Values = added_later(1)
+    delay: Period | Values = added_later(0)
+    sample: str = added_later("same")
+    end: Time = added_later(math.inf)
+    among: Among = added_later(None)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check(checks.positive, "every")
-        self._check(checks.probability, "coverage", "sensitivity")
-        self._check(checks.non_negative, "begin")
+        self._check(checks.probability, "coverage")
+        checks.choice("sample", self.sample, ("same", "fresh", "in turn"))
 
-    def _added_to(self, controls: Controls) -> Controls:
-        if self.coverage == 0:
-            return controls
-        return controls._replace(
-            features=controls.features | Feature.CASE_FINDING,
-            screened=scalar(self.coverage),
-            sensitivity=scalar(self.sensitivity),
-            first_screening=scalar(self.begin),
-            screening_gap=scalar(self.every),
-        )
-
-
-class _Response(Action):
-    _kind: ClassVar[str]
-
-    def _added_to(self, controls: Controls) -> Controls:
-        settings = {field.name: getattr(self, field.name) for field in fields(self)}
-        return controls._replace(responses=(*controls.responses, Response(self._kind, **settings)))
+    def _rows(self) -> Iterator[MeasureRow]:
+        if self.coverage:
+            sampling = {"every": self.every, "coverage": self.coverage, "sample": self.sample}
+            yield self._row("screen", features=Feature.CASE_FINDING, **sampling)
 
 
 @dataclass(frozen=True, repr=False)
-class Isolation(_Response):
-    """Hold each case that is found, for ``duration``.
-
-    During a hold, the rate of the node's links and its rate of infection from outside are
-    multiplied by ``leak``. Where holds overlap, the smallest leak applies.
-    """
-
-    _kind = "isolate"
-
-    duration: Values
-    _: KW_ONLY
-    leak: Values = 0
-
-    def __post_init__(self) -> None:
-        self._check(checks.non_negative_or_infinite, "duration")
-        self._check(checks.probability, "leak")
-
-
-@dataclass(frozen=True, repr=False)
-class Tracing(_Response):
-    """Hold the contacts of each case that is found, whatever their state.
+class ContactTesting(_ImperfectTest):
+    """Test a node each time that `Tracing` reaches it, unless its illness has been found by then.
 
     Parameters
     ----------
-    coverage
-        The probability that each contact is reached.
-    duration, leak
-        As in `Isolation`.
-    delay
-        From finding the case until its contacts are held.
-    min_weight
-        Trace only over links of at least this weight. On timed contacts, a link's weight is its
-        time in contact during the ``lookback``.
-    lookback
-        On timed contacts, how far back from the moment of finding the case contacts count.
-    depth
-        With 2, the contacts of those who were reached are traced too, and so on.
+    after
+        From being reached until the test: a number (fixed) or a distribution.
+    sensitivity, specificity, delay
+        As in `Screening`.
+    release
+        Whether a negative result ends the holds that tracing has put on the node (test to stay).
+    begin, end, among
+        As in `SymptomTesting`.
     """
 
-    _kind = "trace"
-
-    coverage: Values
-    duration: Values
+    after: Period | Values = 0
     _: KW_ONLY
-    delay: Values = 0
-    leak: Values = 0
-    min_weight: Values = 0
-    lookback: Values = math.inf
-    depth: int | Sequence[int] = 1
+    sensitivity: Values = 1
+    specificity: Values = 1
+    delay: Period | Values = 0
+    release: bool = False
+    begin: Begin = 0
+    end: Time = math.inf
+    among: Among = None
 
     def __post_init__(self) -> None:
-        self._check(checks.probability, "coverage", "leak")
-        self._check(checks.non_negative_or_infinite, "duration", "lookback")
-        self._check(checks.non_negative, "delay", "min_weight")
-        self._check(checks.whole, "depth")
+        super().__post_init__()
+        check_delay(self, "after")
+        self._set("release", checks.flag("release", self.release))
+
+    def _rows(self) -> Iterator[MeasureRow]:
+        delay = as_delay(self.after)
+        yield self._row("test", triggers=("traced",), delay=delay, releases=self.release)
 
 
-@dataclass(frozen=True, repr=False)
-class GroupClosure(_Response):
-    """Hold a whole group, such as a school class, once cases have been found in it.
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Capacity(ScopedAction):
+    """Limit the work that can be done in each day, or other whole unit of time.
+
+    Places go in the order in which they are asked for, and at random within one moment. Whoever
+    finds none left goes without.
 
     Parameters
     ----------
-    group
-        The attribute that names each node's group. A node that lacks it is in no group.
-    duration
-        How long all its members are held.
-    cases
-        How many cases, found while the group is open, close it. The count then returns to 0.
+    tests
+        The number of tests, of all kinds together.
+    tracing
+        The number of findings whose contacts can be traced.
+    begin, end, among
+        As in `SymptomTesting`. The limit holds for the tests and the findings of those ``among``.
     """
 
-    _kind = "close"
-
-    group: str
-    duration: Values
-    _: KW_ONLY
-    cases: int | Sequence[int] = 1
+    tests: int | float | Sequence[float] = math.inf
+    tracing: int | float | Sequence[float] = math.inf
+    begin: Begin = 0
+    end: Time = math.inf
+    among: Among = None
 
     def __post_init__(self) -> None:
-        check_attribute("group", self.group)
-        self._check(checks.non_negative_or_infinite, "duration")
-        self._check(checks.whole, "cases")
+        super().__post_init__()
+        self._check(_whole_or_infinite, "tests", "tracing")
 
-    def _attributes(self) -> Iterator[tuple[str, str]]:
-        yield "GroupClosure", self.group
+    def _rows(self) -> Iterator[MeasureRow]:
+        for action, limit in ("limit tests", self.tests), ("limit tracing", self.tracing):
+            if scalar(limit) < math.inf:
+                yield self._row(action, limit=limit)
+
+
+def _whole_or_infinite(name: str, value: object) -> float:
+    return math.inf if value == math.inf else checks.whole(name, value, minimum=0)
 
 
 Testing: TypeAlias = SymptomTesting | Screening
-Responding: TypeAlias = Isolation | Tracing | GroupClosure

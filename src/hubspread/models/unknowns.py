@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..base.checks import shown
 from ..base.errors import ArgumentError, InputError
 from ..base.words import listed
-from .parameters import Parameters, Table
+from .parameters import YIELDS_NAME, Parameters, Table
 from .per_node import PerNode
 from .rules import Rule
 
@@ -20,6 +20,7 @@ class Number(NamedTuple):
     path: Path  # it opens with its owner's position
     names: tuple[str, ...]  # that of its dimension, then ever more specific ones
     is_whole: bool
+    yields_name: bool = False  # whether an older setting of the same bare name comes first
 
 
 def numbers_in(owners: Sequence[Parameters]) -> list[Number]:
@@ -34,7 +35,9 @@ def numbers_in(owners: Sequence[Parameters]) -> list[Number]:
 
 def _numbers(owner: Parameters, path: Path, prefixes: list[str]) -> Iterator[Number]:
     for name, value in owner._swept().items():
-        yield from _numbers_at(name, value, (*path, name), prefixes)
+        yields = owner.__dataclass_fields__[name].metadata == YIELDS_NAME
+        for number in _numbers_at(name, value, (*path, name), prefixes):
+            yield number._replace(yields_name=yields or number.yields_name)
     for position, rule in enumerate(getattr(owner, "rules", ())):
         own = [rule.state, "_".join([rule.state, *rule._shares]), f"rule{position + 1}"]
         yield from _numbers(rule, (*path, "rules", position), own)
@@ -49,13 +52,14 @@ def _numbers_at(name: str, value: Any, path: Path, prefixes: list[str]) -> Itera
         for position, (key, item) in enumerate(value.items()):
             yield from _numbers_at(f"{name}_{key}", item, (*path, position), prefixes)
     elif isinstance(value, int | float):
-        names = name, *(f"{prefix}_{name}" for prefix in prefixes)
+        names = name, *(f"{prefix}{mark}{name}" for mark in "_." for prefix in prefixes)
         yield Number(path, names, isinstance(value, int))
 
 
 def find_number(name: object, numbers: list[Number], taken: list[str], also: list[str]) -> Number:
     """The one number of this name. Those ``taken`` mean something else; ``also`` may be offered."""
     matches = [number for number in numbers if name in number.names]
+    matches = [number for number in matches if not number.yields_name] or matches
     if len(matches) == 1 and name not in taken:
         return matches[0]
     uses = Counter([*taken, *(own for number in numbers for own in set(number.names))])

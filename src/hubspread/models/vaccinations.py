@@ -1,36 +1,37 @@
 """Vaccinations: who gets a dose, when, and how well it protects."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..base import checks
 from ..base.errors import InputError
 from ..networks.labels import label_list
-from .controls import Action, Controls, Doses
+from .controls import MeasureRow, ScopedAction
 from .features import PLAIN, Feature
-from .parameters import ADDED_LATER, Table, Values, scalar
+from .parameters import ADDED_LATER, YIELDS_NAME, Values, added_later, scalar
 from .per_node import check_attribute
+from .scope import Among, Begin, Time
+
+_count = partial(checks.whole, minimum=0)
 
 
 @dataclass(frozen=True, repr=False)
-class _Vaccine(Action):
-    _unswept: ClassVar[tuple[str, ...]] = "among", "nodes"
-
+class _Vaccine(ScopedAction):
     efficacy: Values = field(default=1, kw_only=True, metadata=ADDED_LATER)
-    among: Mapping[str, Any] | None = field(default=None, kw_only=True, metadata=ADDED_LATER)
-    begin: Values = field(default=0, kw_only=True, metadata=ADDED_LATER)
+    among: Among = field(default=None, kw_only=True, metadata=ADDED_LATER)
+    begin: Begin = field(default=0, kw_only=True, metadata=ADDED_LATER)
     per_day: Values = field(default=math.inf, kw_only=True, metadata=ADDED_LATER)
+    end: Time = field(default=math.inf, kw_only=True, metadata=YIELDS_NAME)
 
     def __post_init__(self) -> None:
         self._check(checks.probability, "efficacy")
-        self._check(checks.non_negative, "begin")
         self._check(checks.positive_or_infinite, "per_day")
-        if self.among is not None:
-            self._set("among", _checked_among(self.among))
+        super().__post_init__()
 
     @property
     def _immunises(self) -> bool:
@@ -38,87 +39,83 @@ class _Vaccine(Action):
 
     @property
     def _needs_clock(self) -> str:
-        prior = (self.efficacy, self.begin, self.per_day) == (1, 0, math.inf)
-        return "" if prior else "efficacy, begin and per_day act"
+        prior = (self.efficacy, self.begin, self.end, self.per_day) == (1, 0, math.inf, math.inf)
+        return "" if prior else "efficacy, begin, end and per_day act"
 
     @property
     def _is_plain(self) -> bool:
-        """Whether it is perfect, comes before the outbreak, and knows only the degrees."""
+        """Whether it is perfect, comes before the outbreak, and knows only degrees and shares."""
         by_degree = getattr(self, "by", "degree") == "degree"
-        return by_degree and self.among is None and not self._needs_clock
+        by_share = getattr(self, "doses", None) is None
+        return by_degree and by_share and self.among is None and not self._needs_clock
 
     @property
-    def _chosen(self) -> Doses:
+    def _chosen(self) -> dict[str, Any]:
+        """The settings of its row that say who gets a dose."""
         raise NotImplementedError
 
     def _attributes(self) -> Iterator[tuple[str, str]]:
-        yield from (("among", attribute) for attribute in self.among or ())
+        yield from super()._attributes()
         if (by := getattr(self, "by", "degree")) not in ("degree", "weight"):
             yield "by", by
 
-    def _added_to(self, controls: Controls) -> Controls:
-        doses = self._chosen._replace(
-            among=self.among,
-            efficacy=scalar(self.efficacy),
-            begin=scalar(self.begin),
-            per_day=scalar(self.per_day),
-        )
-        rollout = Feature.ROLLOUT if doses.coverage or doses.nodes else PLAIN
-        return controls._replace(
-            features=controls.features | (Feature.VACCINATION if doses.is_prior else rollout),
-            vaccinations=(*controls.vaccinations, doses),
-        )
-
-
-def _checked_among(among: Any) -> Table:
-    if not isinstance(among, Mapping) or not among:
-        raise InputError(
-            f'among is {checks.shown(among)}; give a mapping such as {{"role": "nurse"}}.'
-        )
-    checked = {}
-    for attribute, wanted in among.items():
-        several = isinstance(wanted, Iterable) and not isinstance(wanted, str | bytes)
-        values = [
-            x.item() if isinstance(x, np.generic) else x for x in (wanted if several else [wanted])
-        ]
-        if not values or not all(isinstance(value, Hashable) for value in values):
-            raise InputError(f"among is {checks.shown(among)}; give a value or a list of values.")
-        checked[check_attribute("among", attribute)] = tuple(sorted(values, key=str))
-    return Table(checked)
+    def _rows(self) -> Iterator[MeasureRow]:
+        every = 1 / scalar(self.per_day)
+        row = self._row("roll out", efficacy=self.efficacy, every=every, **self._chosen)
+        if (self.efficacy, self.begin, every) == (1, 0, 0) and self.end != 0:
+            yield row._replace(features=Feature.VACCINATION)
+        else:
+            yield row._replace(features=Feature.ROLLOUT if row.nodes or row.is_by_chance else PLAIN)
 
 
 @dataclass(frozen=True, repr=False)
 class _Scheme(_Vaccine):
-    coverage: Values
+    coverage: Values | None = None
+    doses: int | Sequence[int] | None = added_later(None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check(checks.probability, "coverage")
+        if (self.coverage is None) == (self.doses is None):
+            raise InputError(
+                f"{type(self).__name__} needs either a coverage, which is a fraction of the nodes, "
+                "or a number of doses; give one of the two."
+            )
+        if self.doses is None:
+            self._check(checks.probability, "coverage")
+        else:
+            self._check(_count, "doses")
+
+    @property
+    def _chosen(self) -> dict[str, Any]:
+        return {"coverage": self.coverage} if self.doses is None else {"limit": self.doses}
 
 
 class RandomVaccination(_Scheme):
     """Vaccinate a random fraction ``coverage`` of the nodes.
 
     With the defaults, they are immune before the outbreak and no index case is among them.
-    Otherwise the doses go out during the run, which needs a continuous-time model, and a dose
-    for a node that is no longer susceptible is wasted. Every vaccination takes these keywords.
+    Otherwise the doses go out during the run, which needs a continuous-time model. A scheme does
+    not know who is immune, or whom another scheme has chosen, so a dose for a node that is not
+    susceptible is wasted. Every vaccination takes these keywords.
 
     Parameters
     ----------
+    doses
+        A number of nodes, in place of the ``coverage``.
     efficacy
         A dose multiplies the node's susceptibility by 1 - ``efficacy``. At 1 it becomes V.
     among
-        Choose only among these nodes, as in ``{"role": "nurse"}`` or ``{"class": ["1A", "1B"]}``.
-        The coverage is then a fraction of them.
-    begin
-        When the first dose is given.
+        Choose only among these nodes, as in ``{"role": "nurse"}`` or ``"age >= 60"``. The coverage
+        is then a fraction of them.
+    begin, end
+        When the first dose is given, and from when none is. See `SymptomTesting`.
     per_day
         How many doses are given in each unit of time, evenly and in the scheme's order.
     """
 
     @property
-    def _chosen(self) -> Doses:
-        return Doses("random", scalar(self.coverage))
+    def _chosen(self) -> dict[str, Any]:
+        return super()._chosen | {"choice": "random"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,8 +140,8 @@ class AcquaintanceVaccination(_Scheme):
         checks.choice("count", self.count, ("nodes", "draws"))
 
     @property
-    def _chosen(self) -> Doses:
-        return Doses("acquaintance" if self.count == "nodes" else "draws", scalar(self.coverage))
+    def _chosen(self) -> dict[str, Any]:
+        return super()._chosen | {"choice": "acquaintance" if self.count == "nodes" else "draws"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,8 +163,8 @@ class TargetedVaccination(_Scheme):
         check_attribute("by", self.by)
 
     @property
-    def _chosen(self) -> Doses:
-        return Doses("ranked", scalar(self.coverage), by=self.by)
+    def _chosen(self) -> dict[str, Any]:
+        return super()._chosen | {"choice": "ranked", "by": self.by}
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,32 +178,52 @@ class Vaccination(_Vaccine):
         self._set("nodes", tuple(label_list(self.nodes, "nodes")))
 
     @property
-    def _chosen(self) -> Doses:
-        return Doses("listed", nodes=tuple(self.nodes))
+    def _chosen(self) -> dict[str, Any]:
+        return {"choice": "listed", "nodes": self.nodes}
 
 
 @dataclass(frozen=True, repr=False)
-class RingVaccination(Action):
-    """Beside a `Quarantine` or `Tracing`: vaccinate each traced susceptible by chance.
+class RingVaccination(ScopedAction):
+    """Beside a `Quarantine` or `Tracing`: vaccinate the susceptible contacts who are traced.
 
-    ``coverage`` is that chance, and ``efficacy`` is as in `RandomVaccination`.
+    Parameters
+    ----------
+    coverage
+        The probability of a dose, each time that a contact who has had none is reached.
+    efficacy
+        As in `RandomVaccination`.
+    doses
+        The most that can be given in a run.
+    begin, end, among
+        As in `SymptomTesting`.
     """
 
-    coverage: Values
+    coverage: Values = 1
     efficacy: Values = field(default=1, kw_only=True, metadata=ADDED_LATER)
+    doses: int | Sequence[int] | None = added_later(None)
+    begin: Begin = added_later(0)
+    end: Time = added_later(math.inf)
+    among: Among = added_later(None)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check(checks.probability, "coverage", "efficacy")
+        if self.doses is not None:
+            self._check(_count, "doses")
 
     @property
     def _immunises(self) -> bool:
         return bool(np.max(self.efficacy) == 1)
 
-    def _added_to(self, controls: Controls) -> Controls:
-        return controls._replace(
-            ring_coverage=scalar(self.coverage),
-            ring_efficacy=scalar(self.efficacy),
-        )
+    def _rows(self) -> Iterator[MeasureRow]:
+        if self.coverage:
+            yield self._row(
+                "dose",
+                triggers=("traced", "ideally traced"),
+                chance=self.coverage,
+                efficacy=self.efficacy,
+                limit=math.inf if self.doses is None else self.doses,
+            )
 
 
 #: The schemes that choose whom to vaccinate by a coverage.

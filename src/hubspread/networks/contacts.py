@@ -14,8 +14,10 @@ from ..base.checks import positive, shown
 from ..base.errors import InputError
 from ..base.limits import require_index_range
 from ..base.words import amount, counted
+from .adjacency import build_adjacency
 from .attributes import NO_ATTRIBUTES, Attributes
 from .labels import label_bytes
+from .layers import EVERY_DAY, merge_layers
 from .network import Network, checked_weights, numbered_ends
 
 
@@ -67,6 +69,8 @@ class Contacts:
     _n_self_contacts: int = 0
     _attributes: Attributes = NO_ATTRIBUTES
     _origin: float | None = None  # time 0 in days since 1970, local time, if there were dates
+    _layer_names: tuple[str, ...] = ()
+    _layer_of: Array | None = None  # each contact's position among those names
 
     def __post_init__(self) -> None:
         if not isinstance(self._rows, ContactRows):
@@ -211,6 +215,14 @@ class Contacts:
         """One attribute as a Series in node order; ``argument`` is what asked for it."""
         return self._attributes.column(name, self._labels, argument)
 
+    def _weights_by_layer(self) -> Floats:
+        """A row for each contact, with its weight in its layer's column."""
+        if self._layer_of is None:
+            return self._rows.weights[:, None]
+        return np.asarray(
+            np.eye(len(self._layer_names))[self._layer_of] * self._rows.weights[:, None]
+        )
+
     @cached_property
     def _span(self) -> tuple[float, float]:
         """When the first contact begins, and when the last one ends."""
@@ -224,7 +236,16 @@ class Contacts:
         network = Network._from_indices(
             *self._rows[:2], self.n_nodes, self._labels, weights, self.directed
         )
-        return replace(network, n_repeats=0, _attributes=self._attributes)
+        network = replace(network, n_repeats=0, _attributes=self._attributes)
+        if self._layer_of is None:
+            return network
+        sources, targets, n_nodes = *self._rows[:2], self.n_nodes
+        parts = [
+            build_adjacency(sources[own], targets[own], n_nodes, weights[own], self.directed)[0]
+            for own in (self._layer_of == layer for layer in range(len(self._layer_names)))
+        ]
+        adjacency, layers = merge_layers(parts, self._layer_names, [EVERY_DAY] * len(parts))
+        return replace(network, _adjacency=adjacency, _layers=layers)
 
     @cached_property
     def _fingerprint(self) -> str:

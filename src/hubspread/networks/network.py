@@ -18,6 +18,7 @@ from .adjacency import Adjacency, build_adjacency
 from .attributes import NO_ATTRIBUTES, Attributes
 from .degrees import EmpiricalDegrees
 from .labels import label_array, label_bytes, number_labels, positions, refuse_table
+from .layers import Layers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,7 @@ class Network:
     n_repeats: int = 0
     notes: tuple[str, ...] = ()
     _attributes: Attributes = NO_ATTRIBUTES
+    _layers: Layers | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self._adjacency, Adjacency):

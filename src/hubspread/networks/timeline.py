@@ -1,4 +1,4 @@
-"""Timed contacts as the simulator takes them: node by node, and link by link."""
+"""Timed contacts as the simulator takes them: link by link, in segments that do not overlap."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,39 +8,38 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..base import checks
-from ..base.arrays import Floats, Indices, Integers
+from ..base.arrays import Array, Floats, Indices, Integers
 from ..base.errors import ArgumentError
 from ..base.words import amount
-from .contacts import ContactRows, Contacts
+from .adjacency import Adjacency
+from .contacts import Contacts
+from .layers import as_mixes
 from .network import Network
 
+#: Times that rounding has moved off a multiple of one of these go back to it: a millisecond of a
+#: day, or a decimal fraction of any unit.
+_STEPS_IN_A_UNIT = 86_400_000.0, 10_000.0
 
-class NodeTimelines(NamedTuple):
-    """Each node's contacts, by their begin."""
 
-    offsets: Integers
-    targets: Indices
-    begins: Floats
+class Timelines(NamedTuple):
+    """Each link's segments, in order. Both directions of an undirected link share theirs."""
+
+    firsts: Indices  # link
+    counts: Indices
+    totals: Floats  # the link's exposure in one period
+    begins: Floats  # segment: counted from the first contact, or from the start of the period
     ends: Floats  # equal to the begin for an instant
-    weights: Floats  # just one if all are equal
-    exposures: Floats  # the node's, up to and including this contact; empty if there is a slot
-    latest: Floats  # the latest end, likewise
-    #: If above 0, every contact is given this much exposure. An attempt that falls beyond a
-    #: shorter contact's end is dropped, so that is exact.
-    slot: float
+    exposures: Floats  # the link's, up to the segment's end; empty if each has one `unit`
+    unit: float
+    has_spans: bool  # whether any segment has a length
+    mixes: Floats  # as in `Layers`, but as shares of the segment's exposure
+    mix_of: Indices  # segment; empty without layers
+    period: float  # 0 if the contacts do not recur
+    lead: float  # the time on a run's clock from which the segments count
+    last: float  # the time on that clock at which the last contact ends, if one does
 
 
-_TIMELINES = WeakKeyDictionary[Contacts, NodeTimelines]()
-
-
-class LinkTimelines(NamedTuple):
-    """Each link's contacts in either direction; those of one link stand once for both ends."""
-
-    firsts: Integers
-    lasts: Integers
-    begins: Floats
-    ends: Floats
-    weights: Floats
+_TIMELINES = WeakKeyDictionary[Contacts, dict[bool, Timelines]]()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,23 +50,28 @@ class TimedNetwork(Network):
     start_time: float | str
 
     @classmethod
-    def of(cls, contacts: Contacts, start_time: Any) -> "TimedNetwork":
-        if isinstance(start_time, str) and start_time != "random":
+    def of(cls, contacts: Contacts, start_time: Any = None) -> "TimedNetwork":
+        """By default runs begin at time 0 if the contacts go on then, or else with the first."""
+        first, last = contacts._span
+        if start_time is None:
+            start_time = 0.0 if contacts.repeat or first <= 0 <= last else first
+        elif isinstance(start_time, str) and start_time != "random":
             raise ArgumentError(
                 "start_time", f'is {checks.shown(start_time)}; give a time or "random".'
             )
         if start_time != "random":
             start_time = checks.finite("start_time", start_time)
-            if not contacts.repeat and start_time > contacts._span[1]:
+            if not contacts.repeat and start_time > last:
                 raise ArgumentError(
                     "start_time",
-                    f"is {amount(start_time)}, after the last contact at "
-                    f"{amount(contacts._span[1])}; give an earlier time, or contacts with repeat.",
+                    f"is {amount(start_time)}, after the last contact at {amount(last)}; give an "
+                    "earlier time, or contacts with repeat.",
                 )
         merged = contacts.merged()
         return cls(
             *(merged._adjacency, merged._labels, True, merged.directed),
             _attributes=merged._attributes,
+            _layers=merged._layers,
             contacts=contacts,
             start_time=start_time,
         )
@@ -76,100 +80,113 @@ class TimedNetwork(Network):
     def _fingerprint(self) -> str:
         return self.contacts._fingerprint
 
-    @property
-    def timelines(self) -> NodeTimelines:
-        """They are kept with the contacts, so that a second question need not sort them again."""
-        if self.contacts not in _TIMELINES:
-            _TIMELINES[self.contacts] = _node_timelines(self.contacts)
-        return _TIMELINES[self.contacts]
+    def timelines(self, directed: bool) -> Timelines:
+        """Of the network's own links, or else of those in both directions.
 
-    @property
-    def starts(self) -> tuple[float, float]:
-        """The earliest time at which a run begins, and how much later it may.
+        They are kept with the contacts, so that a second question need not sort them again.
+        """
+        kept = _TIMELINES.setdefault(self.contacts, {})
+        if directed not in kept:
+            links = self._adjacency if directed else self._contacts
+            kept[directed] = _timelines(self.contacts, links, directed)
+        return kept[directed]
 
-        A period runs from just after 0 up to and including its end, so that an outbreak which
-        begins with a period meets the instants of that moment.
+    def clock(self, start_time: float | str) -> tuple[float, float, float, float]:
+        """On the runs' clock: the earliest start, how much later one may be, `lead` and `last`.
+
+        The clock is ahead of the contacts by about their span, so that its margin for rounding
+        covers theirs.
         """
         period, (first, last) = self.contacts.repeat, self.contacts._span
-        if isinstance(self.start_time, str):
-            return (period, -period) if period else (first, last - first)
-        return (self.start_time % period or period) if period else self.start_time, 0.0
+        if period:
+            start = (0.0, period) if isinstance(start_time, str) else (start_time % period, 0.0)
+            return period + start[0], start[1], 0.0, np.inf
+        span, offset = since_first(self.contacts, np.array([last, _earliest(start_time, first)]))
+        lead = (span or 1) + max(0.0, -offset)
+        return lead + offset, span if isinstance(start_time, str) else 0.0, lead, lead + span
 
 
-def _node_timelines(contacts: Contacts) -> NodeTimelines:
+def _earliest(start_time: float | str, first: float) -> float:
+    return first if isinstance(start_time, str) else start_time
+
+
+def since_first(contacts: Contacts, times: Floats) -> Floats:
+    """Times from the first contact. Far from 0 they have lost digits, which are restored."""
+    first, last = contacts._span
+    if contacts.repeat or first == 0:
+        return times
+    times, error = times - first, 2 * np.spacing(max(abs(first), abs(last)))
+    steps = next((steps for steps in _STEPS_IN_A_UNIT if 8 * error * steps < 1), 1.0)
+    nearest = np.rint(times * steps) / steps
+    return np.where(np.abs(times - nearest) <= error, nearest, times)
+
+
+def _timelines(contacts: Contacts, links: Adjacency, directed: bool) -> Timelines:
     import pandas as pd
 
-    rows = _within_period(contacts)
-    by_begin = np.argsort(rows.begins, kind="stable")
-    ends = [rows.sources[by_begin], rows.targets[by_begin]]
-    copies = 1 if contacts.directed else 2
-    owners = np.column_stack(ends[:copies]).ravel()
-    order = np.argsort(owners.astype(np.min_scalar_type(contacts.n_nodes)), kind="stable")
-    targets = np.column_stack(ends[::-1][:copies]).ravel()[order]
-    owners, order = owners[order], by_begin[order // copies]
-    offsets = np.searchsorted(owners, np.arange(contacts.n_nodes + 1, dtype=np.uint32))
-
-    def running(values: Floats, how: str) -> Floats:
-        """Node by node, so that a large total cannot round a small node's contacts away."""
-        return np.array(pd.Series(values[order]).groupby(owners, sort=False).transform(how))
-
-    # The simulator mostly waits for memory, so equal columns share theirs.
-    begins, slot = rows.begins[order], _slot(rows)
-    closings = _shared(rows.ends[order], begins)
-    return NodeTimelines(
-        offsets,
-        targets,
-        begins,
-        closings,
-        rows.weights[order] if np.ptp(rows.weights) else rows.weights[order[:1]],
-        np.empty(0) if slot else running(rows.exposures(), "cumsum"),
-        _shared(running(rows.ends, "cummax"), closings),
-        slot,
+    rows = contacts._rows
+    owners, pairs = pd.factorize(_pairs(rows.sources, rows.targets, directed))
+    begins, ends = since_first(contacts, rows.begins), since_first(contacts, rows.ends)
+    order = np.argsort(begins, kind="stable")
+    order = order[np.sort(owners[order] << 32 | np.arange(len(order))) & 0xFFFFFFFF]
+    owners, begins, ends = owners[order], begins[order], ends[order]
+    weights = contacts._weights_by_layer()[order]
+    same_link = owners[1:] == owners[:-1]
+    if (same_link & ((begins[1:] < ends[:-1]) | (ends[1:] == ends[:-1]))).any():
+        owners, begins, ends, weights = _without_overlaps(owners, begins, ends, weights)
+    summed, has_spans = weights.sum(axis=1), bool((begins < ends).any())
+    sizes = summed * np.where(begins < ends, ends - begins, 1)
+    # Lengths that are equal on paper differ by the rounding of the times.
+    is_even = np.ptp(sizes) <= 1e-9 * sizes.max()
+    unit, counts = float(sizes.mean()) if is_even else 1.0, np.bincount(owners)
+    exposures = np.empty(0) if is_even else np.array(pd.Series(sizes).groupby(owners).cumsum())
+    totals = counts * unit if is_even else exposures[counts.cumsum() - 1]
+    mixes = np.ones((1, 1)), np.empty(0, np.uint32)
+    owner_of = pd.Index(pairs).get_indexer(_pairs(links.sources(), links.neighbours, directed))
+    return Timelines(
+        (counts.cumsum() - counts).astype(np.uint32)[owner_of],
+        counts.astype(np.uint32)[owner_of],
+        totals[owner_of],
+        begins if has_spans else ends,  # the simulator mostly waits for memory
+        ends,
+        exposures,
+        unit,
+        has_spans,
+        *(as_mixes(weights / summed[:, None]) if weights.shape[1] > 1 else mixes),
+        float(contacts.repeat or 0),
+        0.0,
+        np.inf,
     )
 
 
-def _shared(column: Floats, other: Floats) -> Floats:
-    return other if np.array_equal(column, other) else column
+def _without_overlaps(
+    owners: Integers, begins: Floats, ends: Floats, weights: Floats
+) -> tuple[Integers, Floats, Floats, Floats]:
+    """Cut each link's time at every begin and end, and add up the contacts in each piece."""
+    is_span = begins < ends
+    links, times = np.tile(owners, 2), np.concatenate([begins, ends])
+    order = np.lexsort((times, links))
+    is_new = np.append(True, (np.diff(links[order]) != 0) | (np.diff(times[order]) != 0))
+    cuts = np.empty(len(order), np.int64)
+    cuts[order] = is_new.cumsum() - 1
+    links, times, (opens, closes) = links[order][is_new], times[order][is_new], cuts.reshape(2, -1)
+
+    def added(places: Integers, values: Array) -> Floats:
+        return np.bincount(places, values, len(times)).astype(np.float64)
+
+    # Each cut gives two pieces: its instant, and the span up to the next cut.
+    pieces = np.zeros((len(times), 2, weights.shape[1]))
+    for layer, own in enumerate(weights.T):
+        lasting = own * is_span
+        level = np.cumsum(added(opens, lasting) - added(closes, lasting))
+        is_idle = np.cumsum(added(opens, lasting > 0) - added(closes, lasting > 0)) == 0
+        rounding = np.append(0, level[is_idle])[is_idle.cumsum()]
+        pieces[:, 0, layer], pieces[:, 1, layer] = added(opens, own - lasting), level - rounding
+    cut, is_lasting = np.nonzero(pieces.sum(axis=2) > 0)
+    return links[cut], times[cut], times[cut + is_lasting], pieces[cut, is_lasting]
 
 
-def _slot(rows: ContactRows) -> float:
-    """The largest exposure, if instants fill it wholly and the others at least half on average."""
-    exposures = rows.exposures()
-    most = float(exposures.max())
-    fits = (exposures[rows.begins == rows.ends] == most).all() and 2 * exposures.mean() >= most
-    return most if fits else 0.0
-
-
-def link_timelines(network: TimedNetwork) -> LinkTimelines:
-    """In the order of the entries of ``network._contacts``."""
-    rows, links = network.contacts._rows, network._contacts
-    pairs = _pairs(rows.sources, rows.targets)
-    order = np.argsort(pairs, kind="stable")
-    pairs, wanted = pairs[order], _pairs(links.sources(), links.neighbours)
-    firsts, lasts = np.searchsorted(pairs, wanted), np.searchsorted(pairs, wanted, "right")
-    return LinkTimelines(firsts, lasts, *(column[order] for column in rows[2:]))
-
-
-def heaviest_links(network: Network) -> Floats:
-    """For each entry of ``network._contacts``, the weight of its heavier direction."""
-    own, links = network._adjacency, network._contacts
-    if not (network.directed and network._weighted):
-        return own.weights
-    pairs, link = np.unique(_pairs(own.sources(), own.neighbours), return_inverse=True)
-    weights = np.zeros(len(pairs))
-    np.maximum.at(weights, link, own.weights)
-    return weights[np.searchsorted(pairs, _pairs(links.sources(), links.neighbours))]
-
-
-def _pairs(sources: Indices, targets: Indices) -> Integers:
-    lower = np.minimum(sources, targets).astype(np.int64)
-    return np.asarray(lower << 32 | np.maximum(sources, targets))
-
-
-def _within_period(contacts: Contacts) -> ContactRows:
-    """An instant at 0 is the same as one at the period's end."""
-    rows = contacts._rows
-    if not contacts.repeat or rows.ends.all():
-        return rows
-    shift = contacts.repeat * (rows.ends == 0)
-    return rows._replace(begins=rows.begins + shift, ends=rows.ends + shift)
+def _pairs(sources: Indices, targets: Indices, directed: bool) -> Integers:
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    return np.asarray(sources.astype(np.int64) << 32 | targets)

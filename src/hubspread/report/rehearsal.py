@@ -18,7 +18,7 @@ import hubspread as hs
 from ..base.compilations import announce_compilation
 from ..base.compiling import awaits_compilation
 from ..findings.disease import Disease
-from ..kernels.compartments.spread import spread_by_rules
+from ..kernels.events.spread import spread_by_events
 from ..runs.executors import all_cores
 
 _SMALL: dict[str, Any] = {"runs": 2, "seed": 1, "workers": 1, "progress": False}
@@ -28,7 +28,7 @@ _SMALL: dict[str, Any] = {"runs": 2, "seed": 1, "workers": 1, "progress": False}
 def compiling_meanwhile(disease: Disease, workers: int | None, cluster: object) -> Iterator[None]:
     """Begin to compile with this block, and finish after it, unless it raises."""
     has_spare_core = cluster is None and workers != 1 and all_cores() > 1
-    wanted = has_spare_core and not disease.is_discrete and awaits_compilation(spread_by_rules)
+    wanted = has_spare_core and not disease.is_discrete and awaits_compilation(spread_by_events)
     if (partner := _start_partner() if wanted else None) is None:
         yield
         return
@@ -63,12 +63,15 @@ def _tiny_network() -> hs.Network:
 
 
 def largest_step() -> None:
-    hs.infection_times(_tiny_network(), hs.SI().as_compartments(), **_SMALL)
+    hs.outbreak_sizes(_tiny_network(), hs.SIR(1, 1), hs.Quarantine(1), **_SMALL)
 
 
 def smaller_steps() -> list[Callable[[], object]]:
     network, discrete, synergy = _tiny_network(), hs.DiscreteSIR(0.5), hs.Synergy(0.5, 0.5)
     return [
+        lambda: hs.infection_times(network, hs.SI(), **_SMALL),
+        lambda: hs.infection_times(network, hs.SIR(1, 1), **_SMALL),
+        lambda: hs.epidemic_curves(network, hs.SIR(1, 1), **_SMALL),
         lambda: hs.outbreak_sizes(network, discrete, **_SMALL),
         lambda: hs.outbreak_sizes(network, discrete, hs.Quarantine(0.5), **_SMALL),
         lambda: hs.node_risks(network, hs.SIR(1, 1), **_SMALL),
@@ -76,6 +79,7 @@ def smaller_steps() -> list[Callable[[], object]]:
         lambda: hs.outbreak_sizes(network, synergy, **_SMALL),
         lambda: hs.theory.final_size(network, synergy),
         lambda: import_module("matplotlib.figure"),
+        lambda: hs.simulate(network, hs.SI().as_compartments()),
     ]
 
 

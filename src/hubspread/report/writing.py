@@ -29,7 +29,7 @@ def write_report(
     risk: float = 0.05,
     major: float | None = None,
     until: float | None = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     exposures: int = 2,
     save: PathLike | None = None,
     runs: int | None = None,
@@ -75,7 +75,7 @@ def write_report(
     asked: dict[str, Any] = {"plans": plans, "by": by, "risk": risk, "major": major}
     asked |= {"until": until, "exposures": exposures}
     with seed_of_job(seed, kept) as seed:
-        job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time or None)
+        job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time)
         with compiling_meanwhile(disease := Disease(own=model), workers, client):
             checked = as_source(network, start_time)
             source = network if isinstance(network, Contacts) else built(checked, seed)

@@ -7,23 +7,23 @@ import pandas as pd
 
 from ..base.arrays import Array, Flags, Floats, Indices
 from ..base.errors import InputError
-from ..engines.compartments.plan import responses_of
+from ..engines.events.measures import rows_in_run
 from ..engines.translation import state_codes
 from ..kernels.batch import NOBODY
-from ..kernels.compartments import world
-from ..kernels.compartments.world import ENTRY, NO_INFECTION
-from ..kernels.states import IMMUNE, INFECTIOUS, LETTERS, RECOVERED
+from ..kernels.events import state
+from ..kernels.events.state import ENTRY, NO_INFECTION
+from ..kernels.states import IMMUNE, LETTERS
 from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.spreading import Model
 
 _MARKS = {
-    world.HOLD_MARK: "hold",
-    world.RELEASE_MARK: "release",
-    world.DOSE_MARK: "dose",
-    world.FOUND_MARK: "found",
+    state.HOLD_MARK: "hold",
+    state.RELEASE_MARK: "release",
+    state.DOSE_MARK: "dose",
+    state.FOUND_MARK: "found",
+    state.FALSELY_FOUND_MARK: "false finding",
 }
-_MEASURES = {"isolate": "Isolation", "trace": "Tracing", "close": "GroupClosure"}
 
 
 def state_names(model: Model) -> Array:
@@ -41,23 +41,23 @@ def labels_or_missing(labels: Array, nodes: Array, missing: Array) -> Any:
     return found
 
 
-def events_of_trace(scenario: Scenario, nodes: Indices, infectors: Indices, times: Floats) -> Array:
-    """Of SI, or of a discrete model, in which a case recovers after one generation."""
+def events_of_trace(
+    scenario: Scenario, nodes: Indices, infectors: Indices, times: Floats, later: list[Floats]
+) -> Array:
+    """Of a preset or a discrete model, whose cases all pass through its states in order."""
     if Feature.DETECTION in scenario.features:
         raise InputError(
             "Under Quarantine, DiscreteSIR has no clock by which to order the holds; use "
             "to_dataframe() and .isolated, or a continuous-time model such as SIR."
         )
-    events = np.zeros(len(nodes), ENTRY)
-    events["time"], events["node"], events["what"] = times, nodes, INFECTIOUS
-    events["source"] = infectors
-    if Feature.RECOVERY not in scenario.features:
-        return events
-    recoveries = events.copy()
-    recoveries["time"], recoveries["source"] = times + 1, NO_INFECTION
-    recoveries["was"], recoveries["what"] = INFECTIOUS, RECOVERED
-    events = np.concatenate([recoveries, events])
-    return events[np.argsort(events["time"], kind="stable")]
+    codes = np.array(list(state_codes(scenario.model).values()))[:, None]
+    events = np.zeros((1 + len(later), len(nodes)), ENTRY)
+    events["time"], events["node"], events["source"] = [times, *later], nodes, NO_INFECTION
+    events["was"], events["what"], events["source"][0] = codes[:-1], codes[1:], infectors
+    # In a discrete model, one generation recovers before the next is infected.
+    events = events[::-1] if Feature.GENERATIONS in scenario.features else events
+    events = events[np.isfinite(events["time"])]
+    return np.asarray(events[np.argsort(events["time"], kind="stable")])
 
 
 def history_table(scenario: Scenario, labels: Array, events: Array, last: Flags) -> Any:
@@ -77,10 +77,9 @@ def history_table(scenario: Scenario, labels: Array, events: Array, last: Flags)
     for mark, kind in (*_MARKS.items(), (IMMUNE, "dose")):
         kinds[what == mark] = kind
     measures, until = np.full(len(events), None), np.full(len(events), np.nan)
-    for number, (response, ideal) in enumerate(responses_of(scenario.controls)):
-        own = (what == world.HOLD_MARK) & (sources == number)
-        measures[own] = "Quarantine" if ideal else _MEASURES[response.kind]
-        until[own] = events["time"][own] + response.duration
+    for number, row in enumerate(rows_in_run(scenario.controls)):
+        own = (what == state.HOLD_MARK) & (sources == number)
+        measures[own], until[own] = row.measure, events["time"][own] + row.duration
     return pd.DataFrame(
         {
             "time": events["time"],

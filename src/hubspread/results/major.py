@@ -12,8 +12,11 @@ from ..models.spreading import Model
 from ..runs.ensemble import Ensemble
 
 
-def major_fraction(major: float | None, n_nodes: int) -> float:
-    return max(0.01, n_nodes**-0.5) if major is None else checks.probability("major", major)
+def major_fraction(major: float | None, n_nodes: int, n_index_cases: int = 1) -> float:
+    """By default, the index cases beyond the first do not count towards the cut."""
+    if major is not None:
+        return checks.probability("major", major)
+    return min(1.0, max(0.01, n_nodes**-0.5) + max(0, n_index_cases - 1) / n_nodes)
 
 
 def largest_minor(major: float, n_nodes: int) -> int:
@@ -25,7 +28,10 @@ def checked_cut(
     ensemble: Ensemble, model: Model, major: float | None, major_by: str
 ) -> dict[str, Any]:
     """The user's definition, as a result records it."""
-    fraction = major_fraction(major, ensemble.n_nodes)
+    n_index_cases = count_index_cases(ensemble.start, ensemble.n_nodes, model)
+    if ensemble.older_job.get("major") == major_fraction(None, ensemble.n_nodes):
+        n_index_cases = 1  # as its runs were counted
+    fraction = major_fraction(major, ensemble.n_nodes, n_index_cases)
     major_by = checks.choice("major_by", major_by, ("infected", "removed"))
     warn_of_major_start(ensemble.start, ensemble.n_nodes, fraction, model)
     return {"major": fraction, "major_by": major_by}

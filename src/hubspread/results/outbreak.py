@@ -1,6 +1,5 @@
 """The Outbreak type: one run in full."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 from ..base.arrays import Array, Flags, Floats, Indices
 from ..base.errors import InputError
 from ..kernels.batch import NOBODY
-from ..kernels.compartments.world import DOSE_MARK, HOLD_MARK
+from ..kernels.events.state import DOSE_MARK, HOLD_MARK
 from ..kernels.states import DETECTED, IMMUNE
 from ..models.features import Feature
 from ..models.grid import Scenario
@@ -47,7 +46,8 @@ class Outbreak:
     _infectors: Indices
     _times: Floats
     _state: Flags
-    _events: Array | Callable[[], Array] | None  # None if the infections tell everything
+    _events: Array | None  # None if the cases' times tell everything
+    _later: list[Floats]  # when those cases enter each state after their first
     _exposures: Indices
     start: Any
     start_time: float | str
@@ -86,7 +86,7 @@ class Outbreak:
 
     def _marked(self, mark: int) -> Array:
         marked = np.zeros(len(self._state), bool)
-        if isinstance(self._events, np.ndarray):  # the other engines take no measure that marks
+        if self._events is not None:  # the other engines take no measure that marks
             marked[self._events["node"][self._events["what"] == mark]] = True
         return marked
 
@@ -96,7 +96,8 @@ class Outbreak:
         The columns are ``time``, ``node``, ``event``, the node's state ``before`` and ``after``,
         the ``infector`` of an infection, and for a hold its ``measure`` and ``until`` when it
         lasts. An event is an "infection", a "progression", a "start" in a state without infection,
-        a "dose", a case being "found", a "hold", or the "release" from the last of its holds.
+        a "dose", a case being "found", a "false finding", a "hold", or the "release" from the
+        last of its holds.
 
         Examples
         --------
@@ -114,9 +115,9 @@ class Outbreak:
         """
         scenario, events = Scenario(self.model, self.measures), self._events
         if events is None:
-            events = events_of_trace(scenario, self._nodes, self._infectors, self._times)
-        elif callable(events):
-            events = events()
+            events = events_of_trace(
+                scenario, self._nodes, self._infectors, self._times, self._later
+            )
         return history_table(scenario, self.network.labels, events, self._state)
 
     @property

@@ -21,6 +21,19 @@ GENERATIONS = {
 _RUN, _SIZE, _NODE = ("run",), ("run", "n_infected"), ("node",)
 _PLAN = "plan", "outcome"
 
+
+def _compared(prefix: str, dimensions: tuple[str, ...], what: str) -> dict[str, Any]:
+    meanings = {
+        "average": f"mean {what}",
+        "average_low": "lower end of the mean's 95% interval",
+        "average_high": "upper end of the mean's 95% interval",
+        "difference": "mean paired difference from the first plan",
+        "difference_low": "lower end of the difference's 95% interval",
+        "difference_high": "upper end of the difference's 95% interval",
+    }
+    return {prefix + name: (dimensions, meaning) for name, meaning in meanings.items()}
+
+
 #: Name: the dimensions that follow those of the parameters, and the meaning.
 VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     # infection_times
@@ -72,14 +85,15 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "person_time_well": (_RUN, "person-time in isolation or quarantine while not ill"),
     "n_tests": (_RUN, "tests used"),
     "n_doses": (_RUN, "doses given, wasted ones included"),
+    "n_false_findings": (_RUN, "positive results of nodes that could not infect"),
+    "n_missed_tests": (_RUN, "tests that found no capacity"),
+    "n_missed_tracings": (_RUN, "findings whose tracing found no capacity"),
+    "n_infections_by_layer": (("run", "layer"), "infections after the start, in this layer"),
     # compare_plans
     "by_run": (("plan", "run", "outcome"), "outcome of one run"),
-    "average": (_PLAN, "mean outcome"),
-    "average_low": (_PLAN, "lower end of the mean's 95% interval"),
-    "average_high": (_PLAN, "upper end of the mean's 95% interval"),
-    "difference": (_PLAN, "mean paired difference from the first plan"),
-    "difference_low": (_PLAN, "lower end of the difference's 95% interval"),
-    "difference_high": (_PLAN, "upper end of the difference's 95% interval"),
+    **_compared("", _PLAN, "outcome"),
+    **_compared("group_", _PLAN, "outcome in the group"),
+    **_compared("layer_", ("plan", "layer"), "number of infections in the layer"),
     # fit, which also has a variable for each unknown
     "cases": (("sample", "time"), "reported cases in the interval that ends at this time"),
     "observed": (("time",), "counted cases in the interval that ends at this time"),

@@ -21,9 +21,9 @@ from ..base.errors import InputError, warn
 from ..base.files import PathLike, replacing, writable_folder
 from ..base.version import __version__
 from ..engines.block import Arrays
-from .migration import from_version_1
+from .migration import from_version_1, from_version_2
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _SECONDS_BETWEEN_PARTS = 1.0
 #: The parts of a job that a later step may choose by looking at earlier runs.
 _CHOSEN = {"model", "measure", "plans", "start", "sizes", "times"}
@@ -52,7 +52,19 @@ def _read_part(path: Path) -> tuple[dict[str, Any], dict[str, Arrays]]:
         }
     if header["format_version"] == 1:
         blocks = {block: from_version_1(header["job"], arrays) for block, arrays in blocks.items()}
+    if header["format_version"] <= 2:
+        blocks = {name: from_version_2(header["job"], name, blocks[name]) for name in blocks}
     return header, blocks
+
+
+def older_job(folder: PathLike | None) -> dict[str, Any]:
+    """The job of a checkpoint that was begun in format 1 or 2; otherwise empty."""
+    for path in Path(folder).glob("part-*.npz") if isinstance(folder, str | os.PathLike) else ():
+        with suppress(Exception), np.load(path) as archive:  # `Checkpoint` tells of any damage
+            header = json.loads(archive["header"].tobytes())
+            if header["format_version"] <= 2:
+                return dict(header["job"])
+    return {}
 
 
 def _fault_of_first_release(job: dict[str, Any]) -> str | None:

@@ -29,7 +29,7 @@ from .blocks import (
     split_runs,
     warn_if_cut_short,
 )
-from .checkpoints import Checkpoint, claimed
+from .checkpoints import Checkpoint, claimed, older_job
 from .executors import Cluster, Threads, all_cores
 from .jobs import describe, used_attributes
 from .progress import progress_bar
@@ -59,7 +59,7 @@ class Ensemble:
         client: Any,
         checkpoint: PathLike | None,
         progress: bool | None,
-        start_time: Any = 0,
+        start_time: Any = None,
     ) -> None:
         self.runs = checks.whole("runs", runs)
         self.networks = checks.whole("networks", networks)
@@ -67,6 +67,10 @@ class Ensemble:
         self.seed, self._seed_given = resolve_seed(seed), seed is not None
         self._workers = None if workers is None else checks.whole("workers", workers)
         self._client, self._folder, self.progress = client, checkpoint, progress
+        #: The job of a checkpoint from before version 0.3.0. It goes on with its own defaults.
+        self.older_job = older_job(checkpoint)
+        if start_time is None and self.older_job.get("network", {}).get("start_time") == 0:
+            start_time = 0
         self.source: Network | RandomNetwork = as_source(network, start_time)
         self.n_nodes = self.source.n_nodes
         if isinstance(self.source, Network) and self.networks != 1:

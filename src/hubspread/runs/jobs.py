@@ -15,7 +15,7 @@ from ..networks.timeline import TimedNetwork
 
 
 def _is_recorded(owner: Any, field: Field[Any]) -> bool:
-    if field.metadata == ADDED_LATER:
+    if ADDED_LATER.keys() <= field.metadata.keys():
         return bool(getattr(owner, field.name) != field.default)
     return not field.name.startswith("_")
 

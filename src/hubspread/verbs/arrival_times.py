@@ -35,7 +35,7 @@ def arrival_times(
     runs: int = 1000,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,

@@ -2,38 +2,51 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from itertools import cycle, repeat
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..base import checks
-from ..base.arrays import Floats
+from ..base.arrays import Array
 from ..base.errors import ArgumentError, InputError
 from ..base.files import PathLike
-from ..engines.beginning import NO_NODES, Start, start_features
-from ..engines.block import Arrays, Block
+from ..engines.block import Arrays
 from ..engines.engine import Output
-from ..engines.table import check_question, choose
-from ..engines.translation import census_width
+from ..engines.table import check_question
+from ..engines.translation import state_codes
 from ..kernels import batch as tally
-from ..kernels.census import Census
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario, points_of
 from ..models.measures import Measures
 from ..models.spreading import Model, check_model, models_with, why_endless
+from ..networks.groups import groups_by
 from ..results.intervals import share_interval
 from ..results.major import checked_cut, largest_minor
 from ..results.paired import mean_and_margin, paired_difference
 from ..results.variables import make_result
 from ..runs.blocks import join_runs
 from ..runs.ensemble import Ensemble
-from .epidemic_curves import totals_by_run
 from .parts.each_network import for_each_network
+from .parts.plan_study import PlanStudy
 from .parts.posterior import Posterior
+from .parts.totals import layers_to_count, places_of_infection, totals_by_run
+
+#: The outcomes that a plan may have, and the totals of a run that they are.
+_OUTCOMES = {
+    "infections": "n_infections",
+    "outbreak_probability": "is_major",
+    "peak": "peak_height",
+    "tests": "n_tests",
+    "doses": "n_doses",
+    "isolated": "ever_held",
+    "person_time": "person_time",
+    "person_time_well": "person_time_well",
+    "false_findings": "n_false_findings",
+    "missed_tests": "n_missed_tests",
+    "missed_tracings": "n_missed_tracings",
+}
 
 
 @for_each_network
@@ -43,12 +56,14 @@ def compare_plans(
     plans: Mapping[str, Measures],
     *,
     until: float | None = None,
+    count: str | Sequence[str] = (),
+    by: str | None = None,
     major: float | None = None,
     major_by: str = "infected",
     runs: int = 1000,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -71,6 +86,13 @@ def compare_plans(
         Maps each name to a measure, a list of measures, or None. The first plan is the baseline.
     until
         Stop at this time, and count the costs up to it. A model that need not end needs it.
+        Without it, a hold that never ends counts until the outbreak is over, and until the last
+        release under any other plan.
+    count
+        States of the disease, such as those for hospital and death. Each becomes an outcome: the
+        number of times that a node enters it.
+    by
+        A node attribute, to see which groups bear the infections and the time held.
 
     Returns
     -------
@@ -80,7 +102,13 @@ def compare_plans(
         ``by_run`` holds every run. The outcomes are ``infections``, ``outbreak_probability``,
         ``peak`` (most nodes infectious at once), ``tests``, ``doses``, ``isolated`` (nodes ever
         held), ``person_time`` held, and ``person_time_well``. Discrete models have no tests and
-        no person-time, and under `Quarantine` no peak.
+        no person-time, and under `Quarantine` no peak. Tests with false positives add the outcome
+        ``false_findings``, and a `Capacity` adds ``missed_tests`` and ``missed_tracings``.
+
+        With ``by``, ``group_average`` and ``group_difference`` give the infections, the person-time
+        and the counted states of each ``group``; the other outcomes are NaN there. On a network
+        with layers, ``layer_average`` and ``layer_difference`` give the infections after the start
+        in each ``layer``. All four have errors and intervals as above.
 
     Examples
     --------
@@ -106,31 +134,52 @@ def compare_plans(
     )
     # Under quarantine, discrete cases spread one by one: there are no generations to count by.
     timeless = any(Feature.GENERATIONS | Feature.DETECTION in one.features for one in scenarios)
-    if timeless and until is not None:
-        raise ArgumentError(
-            "until",
-            f"is {checks.shown(until)}, but under Quarantine DiscreteSIR has no time; leave it "
-            "out, or use a continuous-time model such as SIR.",
-        )
+    for name, given in ("until", until), ("by", by):
+        if timeless and given is not None:
+            raise ArgumentError(
+                name,
+                f"is {checks.shown(given)}, but under Quarantine DiscreteSIR has no course in "
+                "time; leave it out, or use a continuous-time model such as SIR.",
+            )
+    counted, groups = _counted_states(disease, count), groups_by(ensemble.source, by)
+    layers = layers_to_count(ensemble.source, disease)
     end = math.inf if until is None else checks.non_negative("until", until)
     output = Output.TALLIES if timeless else Output.CENSUS
     check_question("compare_plans", ensemble.source, scenarios, ensemble.start, output)
     cut = checked_cut(ensemble, scenarios[0].model, major, major_by)
     named = [[name, grid.measures] for name, grid in grids.items()]
     job = {"model": disease, "plans": named, "until": until and end, **cut}
+    job |= {name: value for name, value in {"count": counted, "by": by}.items() if value}
     fitted = []
     if posterior:
         fitted = [posterior.fitted_among(grid.measures) for grid in grids.values()]
         job |= {"fitted_measures": [[*one.items()] for one in fitted]} if any(fitted) else {}
         posterior.warn_if_unsuited(ensemble.source)
         job["samples"] = hashlib.sha256(posterior.values.tobytes()).hexdigest()[:32]
-    study = _PlanStudy(scenarios, ensemble.start, end, output, posterior, fitted)
+    codes = [state_codes(disease)[state] for state in counted]
+    study = PlanStudy(
+        scenarios, ensemble.start, end, output, posterior, fitted, codes, groups, len(layers)
+    )
     n_rows = len(scenarios) * ensemble.runs * ensemble.networks
-    with ensemble.open("compare_plans", 250 * n_rows, **job):
+    n_details = (len(groups.names) if groups else 1) * (len(_OUTCOMES) + len(counted))
+    with ensemble.open("compare_plans", (250 + 24 * n_details) * n_rows, **job):
         noted = join_runs(ensemble.results(study, outbreaks=len(scenarios)))
-    outcomes = _outcomes(noted["tallies"], disease, timeless, ensemble.n_nodes, **cut)
-    values = _estimates(outcomes, len(grids), ensemble.networks)
+    outcomes = _outcomes(noted["tallies"], scenarios, timeless, ensemble.n_nodes, **cut)
+    outcomes |= {x: noted["entered"][..., place].sum(axis=2) for place, x in enumerate(counted)}
+    is_chance = np.array([name == "outbreak_probability" for name in outcomes])
+    by_run, shape = np.stack(list(outcomes.values()), axis=-1), (len(grids), ensemble.networks)
+    values = _estimates(by_run, is_chance, *shape)
+    values["by_run"] = by_run.reshape(-1, len(grids), *by_run.shape[1:]).astype(np.float64)
     coordinates: dict[str, Any] = {"plan": list(grids), "outcome": list(outcomes)}
+    if groups:
+        values |= _group_estimates(noted, list(outcomes), counted, *shape)
+        coordinates |= groups.coordinates
+    if layers:
+        coordinates["layer"] = places = places_of_infection(layers, disease)
+        by_layer = _estimates(
+            noted["by_layer"][..., : len(places)], np.zeros(len(places), bool), *shape
+        )
+        values |= {f"layer_{name}": array for name, array in by_layer.items()}
     if posterior:
         drawn = posterior.values[noted["samples"][0]].T
         coordinates |= {name: ("run", x) for name, x in zip(posterior.paths, drawn, strict=True)}
@@ -166,31 +215,66 @@ def _shared_axes(grids: Mapping[str, Grid]) -> dict[str, tuple[Any, ...]]:
     return axes
 
 
+def _counted_states(model: Model, count: Any) -> list[str]:
+    states = list(dict.fromkeys(count if isinstance(count, list | tuple) else [count]))
+    if states and model._has(Feature.GENERATIONS):
+        raise ArgumentError(
+            "count",
+            f"is {checks.shown(count)}, but every case of {type(model).__name__} passes through "
+            "the same states; leave it out, and read the infections.",
+        )
+    for state in states:
+        model._disease._flow.require_state(state, "count")
+        if state in _OUTCOMES:
+            raise ArgumentError(
+                "count", f"names the state {state!r}, which is an outcome too; rename the state."
+            )
+    return states
+
+
 def _outcomes(
-    tallies: Floats, model: Model, timeless: bool, n_nodes: int, major: float, major_by: str
+    tallies: Array,
+    scenarios: list[Scenario],
+    timeless: bool,
+    n_nodes: int,
+    major: float,
+    major_by: str,
 ) -> Arrays:
     """Each over scenarios and runs."""
     columns = np.moveaxis(tallies, -1, 0)
-    totals, size = totals_by_run(columns), columns[tally.INFECTED]
+    size = columns[tally.INFECTED]
     size = np.minimum(size, columns[tally.REMOVED]) if major_by == "removed" else size
-    outcomes = {
-        "infections": totals["n_infections"],
-        "outbreak_probability": size > largest_minor(major, n_nodes),
-        "peak": totals["peak_height"],
-        "tests": totals["n_tests"],
-        "doses": totals["n_doses"],
-        "isolated": columns[tally.ISOLATED],
-        "person_time": totals["person_time"],
-        "person_time_well": totals["person_time_well"],
+    totals = totals_by_run(columns, scenarios)
+    totals |= {
+        "is_major": size > largest_minor(major, n_nodes),
+        "ever_held": columns[tally.ISOLATED],
     }
-    lacking = ["tests", "person_time", "person_time_well"] * model._has(Feature.GENERATIONS)
-    return {name: outcomes[name] for name in outcomes if name not in lacking + ["peak"] * timeless}
+    lacking = ["tests", "person_time", "person_time_well"] * scenarios[0].model._has(
+        Feature.GENERATIONS
+    )
+    lacking += ["peak"] * timeless
+    return {x: totals[own] for x, own in _OUTCOMES.items() if own in totals and x not in lacking}
 
 
-def _estimates(outcomes: Arrays, n_plans: int, networks: int) -> Arrays:
-    by_run = np.stack(list(outcomes.values()), axis=-1).astype(np.float64)
-    by_run = by_run.reshape(-1, n_plans, *by_run.shape[1:])
-    is_chance = np.array([name == "outbreak_probability" for name in outcomes])
+def _group_estimates(
+    noted: Arrays, outcomes: list[str], counted: list[str], n_plans: int, networks: int
+) -> Arrays:
+    """Over grid points, plans, outcomes and groups."""
+    known = {"infections": noted["cases"], "person_time": noted["time_held"]}
+    known |= {state: noted["entered"][..., place] for place, state in enumerate(counted)}
+    no_chances = np.zeros(noted["cases"].shape[-1], bool)
+    estimates = {x: _estimates(known[x], no_chances, n_plans, networks) for x in known}
+    return {
+        f"group_{name}": np.stack(
+            [estimates[x][name] if x in known else np.full_like(like, np.nan) for x in outcomes], 2
+        )
+        for name, like in estimates["infections"].items()
+    }
+
+
+def _estimates(by_run: Array, is_chance: Array, n_plans: int, networks: int) -> Arrays:
+    """From values over scenarios, runs and one further axis, such as the outcomes."""
+    by_run = by_run.reshape(-1, n_plans, *by_run.shape[1:]).astype(np.float64)
     mean, error, margin = mean_and_margin(by_run, 1.0 * is_chance * ~by_run.any(axis=2), networks)
     low, high = np.maximum(mean - margin, 0), mean + margin
     shares = mean[..., is_chance], by_run.shape[2], error[..., is_chance], networks
@@ -206,38 +290,4 @@ def _estimates(outcomes: Arrays, n_plans: int, networks: int) -> Arrays:
         "difference_se": change_error,
         "difference_low": np.maximum(change - margin, np.where(is_chance, -1, -np.inf)),
         "difference_high": np.minimum(change + margin, np.where(is_chance, 1, np.inf)),
-        "by_run": by_run,
     }
-
-
-@dataclass(frozen=True)
-class _PlanStudy:
-    scenarios: list[Scenario]
-    start: Start
-    until: float
-    output: Output
-    posterior: Posterior | None
-    fitted: list[dict[int, int]]  # for each plan, which of its measures take fitted values
-
-    def __call__(self, block: Block) -> Arrays:
-        if self.posterior is None:
-            return {"tallies": np.array([self._tallies(block, one) for one in self.scenarios])}
-        # Each network begins at a sample of its own, so that few runs on many still use all.
-        first, count = int(block.key >> np.uint64(32)), len(self.posterior.values)
-        samples, made = (first + np.array(block.runs)) % count, []
-        for run, sample in zip(block.runs, samples, strict=True):
-            single = replace(block, runs=range(run, run + 1))
-            scenarios = map(
-                self.posterior.apply, self.scenarios, cycle(self.fitted), repeat(sample)
-            )
-            made.append([self._tallies(single, one) for one in scenarios])
-        return {"tallies": np.concatenate(made, axis=1), "samples": samples[None]}
-
-    def _tallies(self, block: Block, scenario: Scenario) -> Floats:
-        features = block.site.features | start_features(self.start) | scenario.features
-        engine, n_runs = choose(self.output, features), len(block.runs)
-        if self.output is Output.TALLIES:
-            return next(iter(engine.tallies(block, [scenario], self.start, None)))
-        counts = np.zeros((n_runs, 1, census_width(scenario.model)), np.int32)
-        census = Census(np.array([self.until]), np.ones(n_runs), counts, NO_NODES, -1)
-        return engine.census(block, scenario, self.start, self.until, census)

@@ -13,11 +13,12 @@ from ..base.errors import ArgumentError, InputError
 from ..base.files import PathLike
 from ..engines.beginning import NO_NODES, Start, start_features
 from ..engines.block import Arrays, Block
+from ..engines.censuses import entries_of, new_census, read_curves
 from ..engines.engine import Output
 from ..engines.table import check_question, choose
 from ..engines.translation import census_width, state_codes
 from ..kernels import batch as tally
-from ..kernels.census import CASES, FINEST_STEP, FREE_POINTS, HELD, Census
+from ..kernels.census import CASES, FINEST_STEP, FREE_POINTS, HELD
 from ..kernels.states import IMMUNE
 from ..models.features import PLAIN, Feature
 from ..models.grid import Grid, Scenario
@@ -26,9 +27,14 @@ from ..models.parameters import Values
 from ..models.spreading import Model, check_model, models_with, why_endless
 from ..networks.groups import Groups, groups_by
 from ..results.variables import GENERATIONS, make_result
-from ..runs.blocks import join_runs
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
+from .parts.totals import (
+    layers_to_count,
+    places_of_infection,
+    totals_by_run,
+    with_lasting_holds_last,
+)
 
 
 @for_each_network
@@ -43,7 +49,7 @@ def epidemic_curves(
     runs: int = 1000,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -76,7 +82,10 @@ def epidemic_curves(
         ``new_cases`` since the time before (at the first time, all so far). Over ``run``, exact
         and up to the last time: ``peak_height``, ``peak_time``, ``n_infections``, and the costs
         ``n_tests``, ``n_doses``, ``person_time`` in isolation or quarantine, and
-        ``person_time_well``, which is the part of it spent by nodes that are not ill.
+        ``person_time_well``, which is the part of it spent by nodes that are not ill. A plan with
+        false positives adds ``n_false_findings``, and a `Capacity` adds ``n_missed_tests`` and
+        ``n_missed_tracings``. On a network with layers, ``n_infections_by_layer`` says where the
+        infections after the start happened.
 
     Examples
     --------
@@ -100,45 +109,43 @@ def epidemic_curves(
     check_question("epidemic_curves", ensemble.source, scenarios, ensemble.start, Output.CENSUS)
     rising, order = np.unique(asked, return_inverse=True)
     codes = state_codes(model) | ({"V": IMMUNE} if any(m._immunises for m in grid.measures) else {})
-    study = _CurveStudy(scenarios, ensemble.start, rising, groups, codes.get(case_state or "", -1))
+    counted, layers = codes.get(case_state or "", -1), layers_to_count(ensemble.source, model)
+    study = _CurveStudy(scenarios, ensemble.start, rising, groups, counted, len(layers))
     n_rows = len(scenarios) * ensemble.runs * ensemble.networks
     result_bytes = 12 * study.width * n_rows * (len(asked) or FREE_POINTS)
     job: dict[str, Any] = {"model": model, "measure": grid.measures, "times": asked}
     job |= {name: value for name, value in {"by": by, "case_state": case_state}.items() if value}
     with ensemble.open("epidemic_curves", result_bytes, **job):
-        noted = join_runs(ensemble.results(study))
-        tallies, counts = np.moveaxis(noted["tallies"], -1, 0), noted["counts"]
+        blocks = [arrays for *_, arrays in ensemble.results(study)]
+        tallies = np.moveaxis(_joined(blocks, "tallies"), -1, 0)
         if times is None:
-            asked, counts = _on_default_grid(ensemble, study, noted, tallies[tally.END_TIME].max())
-            order = np.arange(len(asked))
-    if groups:
-        counts = counts.reshape(*counts.shape[:3], len(groups.names), -1).swapaxes(3, 4)
-    cases = np.diff(counts[:, :, :, CASES], axis=2, prepend=0).astype(np.int64)
-    if (unknown := counts[:, :, :, CASES] < 0).any():  # SIS, from a checkpoint of version 1
-        cases = np.where(unknown, np.nan, cases)
-    counts = counts[:, :, order]
-    values = {
-        "n_nodes": counts[:, :, :, list(codes.values())].astype(np.int64),
-        "n_isolated": counts[:, :, :, HELD].astype(np.int64),
-        "new_cases": cases[:, :, order],
-        **totals_by_run(tallies),
+            rising, blocks = _on_default_grid(
+                ensemble, study, blocks, tallies[tally.END_TIME].max()
+            )
+            asked = rising
+    curves = {
+        "n_nodes": study.curves(blocks, rising, list(codes.values())),
+        "n_isolated": study.curves(blocks, rising, [HELD])[:, :, :, 0],
+        "new_cases": study.curves(blocks, rising, [CASES], as_changes=True)[:, :, :, 0],
     }
+    if any((block["entries"][:, CASES] < 0).any() for block in blocks):  # SIS, from version 0.1.0
+        unknown = study.curves(blocks, rising, [CASES])[:, :, :, 0] < 0
+        curves["new_cases"] = np.where(unknown, np.nan, curves["new_cases"])
+    if not np.array_equal(asked, rising):
+        curves = {name: values[:, :, order] for name, values in curves.items()}
+    values = curves | totals_by_run(tallies, scenarios)
     coordinates = {"time": asked, "state": list(codes), **(groups.coordinates if groups else {})}
+    if layers:
+        coordinates["layer"] = places = places_of_infection(layers, model)
+        values["n_infections_by_layer"] = _joined(blocks, "by_layer")[..., : len(places)].astype(
+            int
+        )
     clock = {"generation": GENERATIONS[False]} if model._has(Feature.GENERATIONS) else {}
     return make_result(ensemble, grid.axes, values, coordinates, **clock)
 
 
-def totals_by_run(tallies: Floats) -> Arrays:
-    """The variables over runs, from tallies whose first axis runs over their columns."""
-    return {
-        "n_infections": (tallies[tally.INFECTED] + tallies[tally.REINFECTIONS]).astype(np.int64),
-        "peak_height": tallies[tally.PEAK].astype(np.int64),
-        "peak_time": tallies[tally.PEAK_TIME],
-        "person_time": tallies[tally.QUARANTINE_TIME],
-        "person_time_well": tallies[tally.WELL_TIME],
-        "n_tests": tallies[tally.TESTS].astype(np.int64),
-        "n_doses": (tallies[tally.VACCINATED] + tallies[tally.WASTED_DOSES]).astype(np.int64),
-    }
+def _joined(blocks: list[Arrays], name: str) -> Array:
+    return np.concatenate([block[name] for block in blocks], axis=1)
 
 
 def check_curves(scenarios: list[Scenario], argument: str, case_state: str | None) -> None:
@@ -153,23 +160,18 @@ def check_curves(scenarios: list[Scenario], argument: str, case_state: str | Non
 
 
 def _on_default_grid(
-    ensemble: Ensemble, study: "_CurveStudy", noted: Arrays, end: float
-) -> tuple[Floats, Array]:
+    ensemble: Ensemble, study: "_CurveStudy", blocks: list[Arrays], end: float
+) -> tuple[Floats, list[Arrays]]:
     """One even grid for all runs, which reaches past the ``end`` of the last illness."""
-    counts, steps = noted["counts"], noted["steps"]
-    step, needed = steps.max(), 2.0 ** math.ceil(math.log2(max(end / FREE_POINTS, FINEST_STEP)))
+    step = _joined(blocks, "steps").max()
+    needed = 2.0 ** math.ceil(math.log2(max(end / FREE_POINTS, FINEST_STEP)))
     if end > 0 and step > 2 * needed and not study.scenarios[0].model._has(Feature.GENERATIONS):
         # Quarantines long after the epidemic have made some runs' grids too coarse to show it.
         times = np.arange(math.ceil(end / needed) + 1, dtype=np.float64) * needed
         again = ensemble.results(replace(study, times=times), step=f"to {times[-1]}")
-        return times, join_runs(again)["counts"]
-    # Thin each run's grid to the coarsest; a run's last point holds its final state.
-    strides = (step / steps)[..., None]
-    own_points = np.minimum(np.arange(FREE_POINTS) * strides, FREE_POINTS - 1).astype(np.int64)
-    counts = np.take_along_axis(counts, own_points[..., None], axis=2)
-    unsettled = (counts != counts[:, :, -1:]).any(axis=(0, 1, 3)).nonzero()[0]
-    n_points = max(math.ceil(end / step), unsettled.max(initial=-1) + 1) + 1
-    return np.arange(n_points) * step, counts[:, :, :n_points]
+        return times, [arrays for *_, arrays in again]
+    last_change = max(block["entry_times"].max() for block in blocks)
+    return np.arange(math.ceil(last_change / step) + 1) * step, blocks
 
 
 @dataclass(frozen=True)
@@ -179,23 +181,52 @@ class _CurveStudy:
     times: Floats  # empty: each run finds its own grid
     groups: Groups | None
     counted: int  # as in a `Census`
+    n_layers: int
 
     @property
     def width(self) -> int:
-        return census_width(self.scenarios[0].model) * (
-            len(self.groups.names) if self.groups else 1
-        )
+        n_groups = len(self.groups.names) if self.groups else 1
+        return census_width(self.scenarios[0].model) * n_groups
 
     def __call__(self, block: Block) -> Arrays:
-        rows = len(self.scenarios), len(block.runs)
-        counts = np.zeros((*rows, len(self.times) or FREE_POINTS, self.width), np.int32)
-        steps, tallies = np.full(rows, FINEST_STEP), np.empty((*rows, tally.TALLY_COLUMNS))
+        """The entries of all scenarios follow each other; the other arrays run over scenarios."""
         until = float(self.times[-1]) if len(self.times) else math.inf
-        groups = self.groups.codes if self.groups else NO_NODES
+        groups, block = self.groups.codes if self.groups else NO_NODES, block.comparing()
         features = block.site.features | start_features(self.start)
-        features |= Feature.BREAKDOWN if self.groups or self.counted >= 0 else PLAIN
-        for point, scenario in enumerate(self.scenarios):
+        features |= Feature.BREAKDOWN if self.groups or self.n_layers else PLAIN
+
+        def make(scenario: Scenario) -> Arrays:
+            setting = scenario.model, self.times, groups, self.counted
+            census = new_census(block, *setting, n_layers=self.n_layers)
             engine = choose(Output.CENSUS, features | scenario.features)
-            census = Census(self.times, steps[point], counts[point], groups, self.counted)
-            tallies[point] = engine.census(block, scenario, self.start, until, census)
-        return {"counts": counts, "steps": steps, "tallies": tallies}
+            tallies = engine.census(block, scenario, self.start, until, census)
+            by_layer = {"by_layer": census.by_layer} if self.n_layers else {}
+            return {"tallies": tallies, "steps": census.steps, **by_layer, **entries_of(census)}
+
+        made = with_lasting_holds_last(self.scenarios, make)
+        return {
+            name: (np.concatenate if name.startswith("entr") else np.stack)([x[name] for x in made])
+            for name in made[0]
+        }
+
+    def curves(
+        self, blocks: list[Arrays], times: Floats, columns: list[int], as_changes: bool = False
+    ) -> Array:
+        """Over scenarios, runs, times, these columns of the census, and then any groups."""
+        firsts = np.arange(0, self.width, census_width(self.scenarios[0].model))
+        places = np.add.outer(columns, firsts).ravel().tolist()
+        n_runs = sum(block["lengths"].shape[1] for block in blocks)
+        curves, first = (
+            np.zeros((len(self.scenarios), n_runs, len(times), len(places)), np.int64),
+            0,
+        )
+        for block in blocks:
+            runs = slice(first, first := first + block["lengths"].shape[1])
+            if not block["entries"][:, places].any():
+                continue  # memory that is never written costs no time
+            ends = block["lengths"].sum(axis=1).cumsum()
+            for point, entries in enumerate(map(slice, [0, *ends], ends)):
+                own = {name: block[name][entries] for name in ("entry_times", "entries")}
+                own["lengths"] = block["lengths"][point]
+                read_curves(own, times, places, curves[point, runs], as_changes)
+        return curves.reshape(*curves.shape[:3], len(columns), -1) if self.groups else curves

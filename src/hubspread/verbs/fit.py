@@ -62,7 +62,7 @@ def fit(
     runs: int | None = None,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -78,7 +78,8 @@ def fit(
     Parameters
     ----------
     measure
-        What was in force while the cases were counted.
+        What was in force while the cases were counted. Its times are days of the counts, or dates,
+        whenever the outbreak began. Dated contacts keep to the dates of the cases too.
     cases
         New cases by day number or date: a file, a Series, a DataFrame or a dict; or a list for
         days 1, 2, 3. A day ends its interval. An absent row or NaN is a gap, and not a zero.
@@ -142,7 +143,7 @@ def fit(
         unknowns["began"] = _before_first_case(counts)
     prior = Prior(scenario, unknowns)
     check_curves([scenario], "state", state)
-    _check_ends(ensemble, prior)
+    _check_ends(ensemble, prior, counts.origin)
     for doubt in counts.doubts:
         warn(doubt)
     job = {
@@ -152,9 +153,8 @@ def fit(
         "paths": prior.paths,
         "cases": {"edges": counts.edges, "counts": counts.counts, "origin": counts.origin},
     }
-    counting = Counting(
-        scenario, prior.paths, ensemble.start, state_codes(model).get(state or "", -1), counts.edges
-    )
+    counted, clock = state_codes(model).get(state or "", -1), _clock(network, counts, start_time)
+    counting = Counting(scenario, prior.paths, ensemble.start, counted, counts.edges, *clock)
     size = 400 * ensemble.runs * ensemble.networks + 24 * samples * len(edges)
     with ensemble.open("fit", size, **job, **known, state=state, samples=samples):
         prior = prior.on(_where(network, ensemble)) if "r0" in unknowns else prior
@@ -219,7 +219,7 @@ def _with_forecast(counts: CaseCounts, times: Any) -> Floats:
     return np.append(edges, asked[asked > edges[-1]]).round(9)
 
 
-def _check_ends(ensemble: Ensemble, prior: Prior) -> None:
+def _check_ends(ensemble: Ensemble, prior: Prior, day_zero: float | None) -> None:
     """A value inside a range may need more of an engine than the placeholder does."""
     owners = prior.scenario.model, *prior.scenario.measures
     for place in 0, 0.5, 1:
@@ -228,7 +228,21 @@ def _check_ends(ensemble: Ensemble, prior: Prior) -> None:
         model, *measures = with_numbers(owners, numbers)
         scenarios = list(Grid.of(model, measures).scenarios())
         check_curves(scenarios, "state", None)
-        check_question("fit", ensemble.source, scenarios, ensemble.start, Output.CENSUS)
+        check_question("fit", ensemble.source, scenarios, ensemble.start, Output.CENSUS, day_zero)
+
+
+def _clock(network: Any, counts: CaseCounts, start_time: Any) -> tuple[float | None, float | None]:
+    """The date of the cases' time 0, and the time of the contacts then, if both have dates."""
+    origin = network._origin if isinstance(network, Contacts) else None
+    if counts.origin is None or origin is None:
+        return counts.origin, None
+    if start_time is not None:
+        raise ArgumentError(
+            "start_time",
+            f"is {checks.shown(start_time)}, but the contacts and the cases both have dates, which "
+            f"say how they fit together; leave it out, or give {option('began')}.",
+        )
+    return counts.origin, counts.origin - origin
 
 
 def _where(network: Any, ensemble: Ensemble) -> Any:

@@ -16,7 +16,8 @@ from ..engines.table import check_question
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures, Quarantine
-from ..models.periods import mean_of
+from ..models.parameters import scalar
+from ..models.periods import as_delay, mean_of
 from ..models.spreading import Model, check_model, mean_course, models_with
 from ..results.major import checked_cut
 from ..results.variables import make_result
@@ -43,7 +44,7 @@ def longest_delay(
     runs: int = DEFAULT_RUNS,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -127,11 +128,13 @@ def _delay_row(delays: list[float], edge: Edge, outward: int) -> list[float]:
 
 def _delays_to_scan(scenario: Scenario, delays: list[float]) -> set[int]:
     """A quarantine that ends does most if it covers the infectious period, so look there too."""
-    if (duration := scenario.controls.duration) == math.inf:
+    quarantine = scenario.measure(Quarantine)
+    assert quarantine is not None
+    if (duration := scalar(quarantine.duration)) == math.inf:
         return set()  # it lasts, so the sooner it begins the better
     course, onset = mean_course(scenario.model), mean_of(scenario.model._latent)
     starts = np.array([onset, course - duration, (onset + course - duration) / 2])
-    traced = starts - mean_of(scenario.controls.tracing_delay)
+    traced = starts - mean_of(as_delay(quarantine.tracing_delay))
     wanted = np.concatenate([starts, traced, np.linspace(0, 2 * course, _SCANNED_DELAYS + 1)])
     return set(np.abs(np.subtract.outer(delays, wanted)).argmin(axis=0).tolist())
 

@@ -48,7 +48,7 @@ def node_risks(
     runs: int | None = None,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,

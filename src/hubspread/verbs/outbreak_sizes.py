@@ -38,7 +38,7 @@ def outbreak_sizes(
     runs: int = 1000,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -61,7 +61,7 @@ def outbreak_sizes(
         are fractions of each group.
     major
         An outbreak is major above this fraction of the nodes; by default the larger of 0.01
-        and 1 / sqrt(N).
+        and 1 / sqrt(N), plus the index cases beyond the first.
     major_by
         Whether that fraction counts the "infected" or only the "removed".
     stop_when_major
@@ -78,7 +78,8 @@ def outbreak_sizes(
         states: ``{"I": ["a"], "R": RandomNodes(fraction=0.3)}``.
     start_time
         On timed contacts, when the outbreak begins: a time, or "random" for a new one in each
-        run. All times in measures and results count from there.
+        run. By default it begins with the first contact, or at time 0 if the contacts recur or
+        go on then. All times in measures and results count from there.
     seed
         The random-number seed. It repeats the result within one version of hubspread.
     workers

@@ -16,10 +16,10 @@ from ..engines.block import Arrays, Block
 from ..engines.campaigns import nameable
 from ..engines.engine import Output
 from ..engines.table import check_question
-from ..models.controls import Controls, Doses
+from ..models.controls import MeasureRow
 from ..models.grid import Grid, Scenario
 from ..models.levers import Lever, as_levers, at_effort
-from ..models.per_node import nodes_among
+from ..models.scope import nodes_among
 from ..models.spreading import Model, check_model, ending_models
 from ..networks.network import Network
 from ..results.major import checked_cut
@@ -44,7 +44,7 @@ def required_effort(
     runs: int | None = None,
     networks: int = 1,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -104,7 +104,7 @@ def required_effort(
         progress_bar(progress, "required_effort", len(cases), "search") as bar,
     ):
         for name, point, point_model in cases:
-            efforts = _efforts(ensemble, levers[name])
+            efforts = _efforts(ensemble, model, levers[name])
             at = partial(_under_lever, point_model, levers[name], efforts)
             most = len(efforts) - 1
             scan = [most * step // _SCANNED_EFFORTS for step in range(_SCANNED_EFFORTS)]
@@ -119,21 +119,23 @@ def _under_lever(model: Model, lever: Lever, efforts: list[float], level: int) -
     return Scenario(model, (at_effort(lever, efforts[level]),))
 
 
-def _reach(doses: Doses, start: Start, block: Block) -> Arrays:
-    spared = index_cases(block.built, start)[0] if doses.is_prior else NO_NODES
+def _reach(doses: MeasureRow, model: Model, start: Start, block: Block) -> Arrays:
+    spared = index_cases(block.built, start, model).named if doses.is_prior else NO_NODES
     return {"count": np.array(nameable(block.built, doses, spared))}
 
 
-def _efforts(ensemble: Ensemble, lever: Lever) -> list[float]:
+def _efforts(ensemble: Ensemble, model: Model, lever: Lever) -> list[float]:
     """The efforts to choose from, up to the most that can be reached on every network."""
     steps = last = LEVELS
-    for doses in lever._added_to(Controls()).schemes:
+    for doses in Scenario(model, (lever,)).controls.schemes:
         source, n_nodes = ensemble.source, ensemble.n_nodes
-        if doses.among and isinstance(source, Network):
-            n_nodes = int(nodes_among(doses.among, source).sum())
+        if doses.scope.among and isinstance(source, Network):
+            n_nodes = int(nodes_among(doses.scope.among, source).sum())
         steps = last = min(LEVELS, n_nodes)
         if doses.choice == "acquaintance":
-            counts = ensemble.results(partial(_reach, doses, ensemble.start), step="reach", runs=1)
+            counts = ensemble.results(
+                partial(_reach, doses, model, ensemble.start), step="reach", runs=1
+            )
             last = min(int(arrays["count"]) for *_, arrays in counts) * steps // n_nodes
     return [level / steps for level in range(last + 1)]
 

@@ -19,7 +19,7 @@ def simulate(
     measure: Measures = None,
     *,
     start: Any = None,
-    start_time: float | str = 0,
+    start_time: float | str | None = None,
     until: float | None = None,
     seed: int | None = None,
 ) -> Outbreak:

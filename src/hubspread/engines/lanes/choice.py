@@ -35,7 +35,7 @@ class LanePlan(NamedTuple):
 def with_lanes(features: Feature, scenario: Scenario) -> Feature:
     """A scenario's features in a block with lanes. A hold that lasts no time is no obstacle."""
     features |= scenario.features | Feature.LANES
-    if scenario.controls.duration == scenario.controls.ring_coverage == 0:
+    if not any(row.duration or row.action == "dose" for row in scenario.controls.rows):
         features &= ~(Feature.DETECTION | Feature.LIMITED_RESPONSE)
     return features
 

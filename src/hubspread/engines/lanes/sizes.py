@@ -66,7 +66,7 @@ def varies(contagion: Contagion) -> bool:
 
 
 def _vaccinates(scenario: Scenario, n_nodes: int) -> bool:
-    return any(x.nodes or round(x.coverage * n_nodes) for x in scenario.controls.vaccinations)
+    return any(row.nodes or row.n_doses(n_nodes) for row in scenario.controls.vaccinations)
 
 
 def _run(block: Block, contagion: Contagion, record: _Record, batch: Batch) -> int:

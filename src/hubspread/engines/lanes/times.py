@@ -27,8 +27,8 @@ from ..batches import halt_above, new_batch
 from ..beginning import Start
 from ..block import Block
 from ..engine import ON_ANY_NETWORK, Kernel, Output
+from ..schedule import windows
 from ..site import Site
-from ..translation import windows
 from .milestones import note_pass
 from .passes import LaneEngine, TimePass, layout_of, new_lanes, order_of, passes_of, rows_of
 
@@ -92,7 +92,7 @@ def _weight_range(site: Site) -> float:
 
 def _spreads_far(block: Block, scenario: Scenario, start: Start) -> bool:
     """Whether most of a few pilot runs, which no seed changes, reach an eighth of the nodes."""
-    if any(end == math.inf and factor == 0 for _, end, factor in scenario.controls.windows):
+    if any(row.scope.end == math.inf and row.by_layer == 0 for row in scenario.controls.rows):
         return False
     pilot, far = (
         Block(block.site, np.uint64(0), range(_PILOTS), block.workspace),
@@ -116,7 +116,7 @@ def _passes(block: Block, scenario: Scenario, batch: Batch) -> Iterator[TimePass
     site, workspace = block.built, block.workspace
     layout = layout_of(site, not site.network.directed)
     weight, means = site.kept("mean lengths", partial(_mean_lengths, layout))
-    clock = Clock(1 / (scenario.model._rate * weight), windows(scenario.controls))
+    clock = Clock(1 / (scenario.model._rate * weight), windows(scenario.controls, block))
     lanes, keys = new_lanes(workspace, layout, np.float32), np.empty(LANES // 2, np.uint64)
     times, lengths = lanes.values.reshape(-1, LANES), lanes.links.reshape(-1, LANES)
     starts = np.empty((LANES, len(batch.named) + batch.n_random), np.uint32)

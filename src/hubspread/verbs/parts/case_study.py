@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array, Floats
-from ...engines.beginning import NO_NODES, Start, start_features
+from ...engines.beginning import Start, start_features
 from ...engines.block import Arrays, Block
+from ...engines.censuses import entries_of, new_census, read_curves
 from ...engines.engine import Output
 from ...engines.table import choose
-from ...engines.translation import census_width
-from ...kernels.census import CASES, Census
-from ...models.features import PLAIN, Feature
+from ...kernels.census import CASES
 from ...models.grid import Scenario
 from ...models.unknowns import Path
 from .priors import scenario_at
@@ -49,23 +48,27 @@ class Counting:
     start: Start
     counted: int  # as in a `Census`
     edges: Floats
+    day_zero: float | None  # the date of the cases' time 0, in days since 1970
+    contacts_at_zero: float | None  # the time of the contacts, or in the week, at that moment
 
     def cases(self, block: Block, values: Mapping[str, Floats], row: int) -> Array:
         """The true cases of each run in each interval."""
         scenario = scenario_at(self.scenario, self.paths, values, row)
         features = block.site.features | start_features(self.start) | scenario.features
-        engine = choose(
-            Output.CENSUS, features | (Feature.BREAKDOWN if self.counted >= 0 else PLAIN)
-        )
-        times, n_runs = self.edges - values["began"][row], len(block.runs)
+        began, engine = float(values["began"][row]), choose(Output.CENSUS, features)
+        block = replace(block, began=began, day_zero=self.day_zero)
+        if self.contacts_at_zero is not None:
+            block = replace(block, start_time=self.contacts_at_zero + began)
+        times, n_runs = self.edges - began, len(block.runs)
         begun = times >= 0
         begun[0] = times[0] > 0  # index cases at the very beginning belong to the first interval
         totals = np.zeros((n_runs, len(times)), np.int64)
         if begun.any():
-            counts = np.zeros((n_runs, begun.sum(), census_width(scenario.model)), np.int32)
-            census = Census(times[begun], np.ones(n_runs), counts, NO_NODES, self.counted)
+            census = new_census(block, scenario.model, times[begun], counted=self.counted)
             engine.census(block, scenario, self.start, float(times[-1]), census)
-            totals[:, begun] = counts[..., CASES]
+            so_far = np.zeros((n_runs, len(census.times), 1), np.int64)
+            read_curves(entries_of(census), census.times, [CASES], so_far)
+            totals[:, begun] = so_far[..., 0]
         return np.diff(totals, axis=1)
 
 

@@ -3,28 +3,29 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from ...base import checks
 from ...base.arrays import Array
 from ...base.errors import ArgumentError
-from ...base.limits import require_memory
 from ...base.streams import run_of_seed
-from ...engines.batches import NEVER, exposure_counts, halt_after, new_batch
+from ...engines.batches import NEVER, exposure_counts, new_batch
 from ...engines.beginning import Start
 from ...engines.block import Block, Workspace
-from ...engines.engine import Engine, Output
+from ...engines.engine import Output
 from ...engines.lanes.choice import features_in, plan_lanes
-from ...engines.site import Site, open_site, runs_key
+from ...engines.paths import courses_of
+from ...engines.site import open_site, runs_key
 from ...engines.table import check_question, choose
+from ...engines.translation import state_codes
 from ...kernels import batch as tally
 from ...kernels.batch import KEEP_STATE, Halt
-from ...kernels.compartments.world import NO_INFECTION
-from ...kernels.states import INFECTIOUS
+from ...kernels.events.state import NO_INFECTION
+from ...kernels.moments import MARGIN
+from ...kernels.states import IMMUNE, SUSCEPTIBLE
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.spreading import Model, why_endless
@@ -89,79 +90,69 @@ def _make(
     block = Block(site, key, range(run, run + 1), Workspace(workspace.stop), lanes)
     # Lanes are chosen as for the run without a measure, which a measure must not redraw.
     plain = features_in(block, Output.TIMING, [Scenario(scenario.model, ())], start)[0]
+    features, has_clock = plain | scenario.features, Feature.CONTINUOUS_TIME in scenario.features
+    network, batch = block.built.network, new_batch(block, scenario, start, KEEP_STATE, halt)
     # Only the engines that give curves share their random numbers with those for all measures.
     # The run of an ensemble, however, must come from the engine that made it.
-    same_draws = own_seed == seed and Feature.CONTINUOUS_TIME in scenario.features
-    output = Output.TRACES | Output.CENSUS if same_draws else Output.TRACES
-    engine = choose(output, plain | scenario.features)
-    halt = halt if until == math.inf else halt_after(until)
-    record = partial(_history, block.built.network, key, run, scenario, start, until, halt)
-    history: Any = partial(_in_a_thread, record)
+    output = Output.TRACES | Output.CENSUS if has_clock and own_seed == seed else Output.TRACES
+    # Only the general kernel stops at an exact size with all states known, and only it picks
+    # among the infectors of one instant with the right chances.
+    if Feature.TIMED_CONTACTS in features or (
+        has_clock and halt != NEVER and Feature.RECOVERY in features
+    ):
+        output = Output.HISTORY
+    engine, history, later = choose(output, features), None, []
     if Output.HISTORY in engine.outputs:
-        batch = new_batch(block, scenario, start, KEEP_STATE, halt)
-        history = engine.history(block, scenario, until, batch)
+        history = _without_rounding(
+            engine.history(block, scenario, start, until, batch)[:-1], network
+        )
         infections = history[(history["what"] >= 0) & (history["source"] != NO_INFECTION)]
         nodes, infectors, times = (infections[name].copy() for name in ("node", "source", "time"))
     else:
-        block, batch = _traced(engine, block, scenario, start, until, halt)
-        count = int(batch.tallies[0, tally.INFECTED])
-        kept = np.argsort(batch.trace.times[:count], kind="stable")
-        if Feature.GENERATIONS in scenario.features or Feature.RECOVERY not in scenario.features:
-            history, kept = None, kept[batch.trace.times[kept] <= until]  # SI stops one late
-        trace = batch.trace
+        engine.kernel(block, scenario, until)(batch)
+        block.workspace.check()
+        trace, count = batch.trace, int(batch.tallies[0, tally.INFECTED])
+        kept = np.argsort(trace.times[:count], kind="stable")
+        kept = (
+            kept[: max(halt.size + 1, int(batch.tallies[0, tally.INDEX_CASES]))]
+            if has_clock
+            else kept
+        )
         nodes, infectors, times = trace.nodes[kept], trace.infectors[kept], trace.times[kept]
-        if Feature.RECOVERY not in scenario.features:
-            batch.state[nodes] = INFECTIOUS
-    discrete, network = Feature.GENERATIONS in scenario.features, block.built.network
+        later = (
+            [moments[kept] for moments in courses_of(block, scenario, count)]
+            if has_clock
+            else [times + 1]
+        )
+        later = [np.where(moments <= until * (1 + MARGIN), moments, np.inf) for moments in later]
+        if has_clock:
+            batch.state[batch.state != IMMUNE] = SUSCEPTIBLE
+            first = state_codes(scenario.model)[scenario.model._states[1]]
+            batch.state[nodes] = first + np.isfinite(later).sum(axis=0)
     outbreak = Outbreak(
         network.contacts if isinstance(network, TimedNetwork) else network,
         scenario.model,
         scenario.measures,
         own_seed,
-        math.nan if discrete else float(batch.tallies[0, tally.QUARANTINE_TIME]),
+        float(batch.tallies[0, tally.QUARANTINE_TIME]) if has_clock else math.nan,
         nodes,
         infectors,
         times,
         batch.state,
         history,
+        later,
         exposure_counts(block),
         start,
         getattr(network, "start_time", 0),
-        float(max(batch.tallies[0, tally.END_TIME], times.max(initial=0) + discrete)),
+        float(max(batch.tallies[0, tally.END_TIME], times.max(initial=0) + (not has_clock))),
     )
     return outbreak, int(batch.tallies[0, tally.OUTLASTED])
 
 
-def _traced(
-    engine: Engine, block: Block, scenario: Scenario, start: Start, until: float, halt: Halt
-) -> tuple[Block, tally.Batch]:
-    spare_trace = 2**15
-    while True:
-        block = replace(block, workspace=Workspace(block.workspace.stop))
-        batch = new_batch(block, scenario, start, KEEP_STATE, halt, spare_trace)
-        engine.kernel(block, scenario, until)(batch)
-        block.workspace.check()
-        count = int(batch.tallies[0, tally.INFECTED])
-        if count <= len(batch.trace.nodes):
-            return block, batch
-        # Only SIS can have more infections than nodes; now their number is known.
-        require_memory(40 * count, f"A record of {count:,} infections", "Give an earlier until.")
-        spare_trace = count
-
-
-def _history(
-    network: Network,
-    key: np.uint64,
-    run: int,
-    scenario: Scenario,
-    start: Start,
-    until: float,
-    halt: Halt,
-    workspace: Workspace,
-) -> Array:
-    """The same run again, from an engine that notes every event."""
-    block = Block(Site(network), key, range(run, run + 1), workspace)
-    engine = choose(Output.HISTORY, block.site.features | scenario.features)
-    return engine.history(
-        block, scenario, until, new_batch(block, scenario, start, KEEP_STATE, halt)
-    )
+def _without_rounding(history: Array, network: Network) -> Array:
+    """A run's clock is ahead of timed contacts, so a time of 1 may come back as 0.999..."""
+    if isinstance(network, TimedNetwork):
+        times, ahead = history["time"], sum(network.clock(network.start_time)[:2])
+        is_round = np.abs(times - times.round(6)) <= MARGIN * (times + ahead)
+        times[is_round] = times[is_round].round(6)
+    return history

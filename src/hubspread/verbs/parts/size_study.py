@@ -62,10 +62,11 @@ class SizeStudy:
         for index, point in sorted(enumerate(self.scenarios), key=lambda at: at[1].model._strength):
             rest = [getattr(point.model, field.name) for field in fields(point.model)[1:]]
             curves.setdefault((*rest, point.measures, self.swept[index]), []).append(index)
-        return list(curves.values())
+        lasts = [scenario.controls.holds_for_good for scenario in self.scenarios]
+        return sorted(curves.values(), key=lambda curve: lasts[curve[0]])
 
     def __call__(self, block: Block) -> Arrays:
-        edges = bin_edges(self.n_nodes)
+        block, edges = block.comparing(), bin_edges(self.n_nodes)
         limit = self._cut if self.only_probability and self.major_by == "infected" else None
         n_rows = len(self.scenarios) * (1 + self._n_groups)
         mean, squares = np.empty((2, n_rows, len(_COLUMNS)))
@@ -91,7 +92,7 @@ class SizeStudy:
                 if by_group is not None:
                     first = len(self.scenarios) + index * self._n_groups
                     rows, majors = slice(first, first + self._n_groups), major[:, None]
-                    samples = plain_tallies(by_group, 0), majors, majors * by_group
+                    samples = plain_tallies(by_group), majors, majors * by_group
                     moments = Moments.of(self._samples(*samples))
                     mean[rows], squares[rows] = moments.mean, moments.squares
         return {"mean": mean, "squares": squares, "histogram": histogram}
@@ -118,7 +119,8 @@ class SizeStudy:
                 all_tallies.append(tallies)
             by_group = np.concatenate(counts).reshape(-1, len(sizes)) / sizes * self.n_nodes
             tallies = np.concatenate(all_tallies)
-            if not scenario.controls.holds:  # kernels made for traces leave this out
+            if scenario.model._has(Feature.GENERATIONS) and not scenario.controls.holds:
+                # The kernels that are made for their traces leave this out.
                 tallies[:, tally.REMOVED] = tallies[:, tally.INFECTED]
             yield tallies, by_group
 
@@ -128,8 +130,7 @@ class SizeStudy:
             tallies[..., : len(_MEANS)],
             major_mass,
         )
-        if tallies.shape[-1] == tally.TALLY_COLUMNS:
-            samples[..., _BOTH + 1 :] = tallies[..., tally.TESTS : tally.WELL_TIME + 1]
+        samples[..., _BOTH + 1 :] = tallies[..., tally.TESTS : tally.WELL_TIME + 1]
         samples[..., _COLUMNS.index("doses")] += tallies[..., tally.VACCINATED]
         samples /= self.n_nodes
         samples[..., _MAJOR], samples[..., _BOTH] = major, major + samples[..., _MAJOR_MASS]
@@ -181,13 +182,14 @@ class SizeStudy:
         same_start = self.swept[index] or not is_random(self.start)
         held = finds or (spreads and controls.detection > 0)
         size = spreads and not (scenario.is_certain and same_start and n_networks == 1)
-        ring = held and controls.ring_coverage > 0
+        ring = held and bool(controls.doing("dose"))
+        may_overlap = len(controls.vaccinations) > 1 and bool(controls.schemes)
         varies = {
             "infected": size or bool(self.groups and not same_start),
             "outbreak_probability": size,
             "removed": size or held,
-            "vaccinated": ring or Feature.ROLLOUT in controls.features,
-            "doses": ring,
+            "vaccinated": ring or Feature.ROLLOUT in controls.features or may_overlap,
+            "doses": ring or (finds and Feature.ROLLOUT in controls.features),
             "tests": finds,
         } | dict.fromkeys(("isolated", "quarantine_time", "quarantine_time_well"), held)
         return {name for name in varies if varies[name]}

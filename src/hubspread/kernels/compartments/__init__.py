@@ -1,1 +1,0 @@
-"""Any disease that rules describe, on fixed links or timed contacts, under any measures."""

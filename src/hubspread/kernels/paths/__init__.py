@@ -1,0 +1,1 @@
+"""SI, SIR and SEIR as shortest paths, where no measure responds to cases."""
