@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from hubspread.papers.claims import (
-    Estimate,
+    Measured,
     Verdict,
     best_reading,
     estimated,
@@ -22,15 +22,15 @@ from hubspread.papers.claims import (
 @pytest.mark.parametrize(
     ("estimate", "verdict"),
     [
-        (Estimate(0.5, 0.2), Verdict.REPRODUCED),
-        (Estimate(1.0), Verdict.REPRODUCED),
-        (Estimate(0.9, 0.1), Verdict.UNDECIDED),
-        (Estimate(1.1, 0.1), Verdict.UNDECIDED),
-        (Estimate(0.5, 9), Verdict.UNDECIDED),
-        (Estimate(math.nan), Verdict.UNDECIDED),
-        (Estimate(0.5, math.nan), Verdict.UNDECIDED),
-        (Estimate(1.3, 0.1), Verdict.NOT_REPRODUCED),
-        (Estimate(-0.001), Verdict.NOT_REPRODUCED),
+        (Measured(0.5, 0.2), Verdict.REPRODUCED),
+        (Measured(1.0), Verdict.REPRODUCED),
+        (Measured(0.9, 0.1), Verdict.UNDECIDED),
+        (Measured(1.1, 0.1), Verdict.UNDECIDED),
+        (Measured(0.5, 9), Verdict.UNDECIDED),
+        (Measured(math.nan), Verdict.UNDECIDED),
+        (Measured(0.5, math.nan), Verdict.UNDECIDED),
+        (Measured(1.3, 0.1), Verdict.NOT_REPRODUCED),
+        (Measured(-0.001), Verdict.NOT_REPRODUCED),
     ],
 )
 def test_verdict_on_the_range_0_to_1(estimate, verdict):
@@ -38,7 +38,7 @@ def test_verdict_on_the_range_0_to_1(estimate, verdict):
 
 
 def curve(*values, error=0.01):
-    return [(f"T = {place}", Estimate(value, error, 1000)) for place, value in enumerate(values)]
+    return [(f"T = {place}", Measured(value, error, 1000)) for place, value in enumerate(values)]
 
 
 def test_a_claim_that_fails_on_part_of_a_curve_gets_its_range():
@@ -74,7 +74,7 @@ def test_the_runs_that_are_said_to_decide_a_claim_do(values):
 
 
 def test_a_claim_fails_only_if_every_reading_does_and_all_are_shown():
-    fits, misses, unsure = (near("x", 1, Estimate(value, 0.01), 0.1) for value in (1, 2, 1.09))
+    fits, misses, unsure = (near("x", 1, Measured(value, 0.01), 0.1) for value in (1, 2, 1.09))
     claim = best_reading({"as a": misses, "as b": fits})
     assert claim.verdict is Verdict.REPRODUCED
     assert claim.measured == "as a: 2.000 ± 0.010; as b: 1.000 ± 0.010"
@@ -84,13 +84,13 @@ def test_a_claim_fails_only_if_every_reading_does_and_all_are_shown():
 
 
 def test_a_chance_miss_among_many_points_is_no_failure():
-    miss, rest = ("a", Estimate(1.25, 0.1)), [("b", Estimate(0, 0.1))] * 19
+    miss, rest = ("a", Measured(1.25, 0.1)), [("b", Measured(0, 0.1))] * 19
     assert everywhere("x", "", [miss], high=1).verdict is Verdict.NOT_REPRODUCED
     assert everywhere("x", "", [miss, *rest], high=1).verdict is Verdict.UNDECIDED
 
 
 def test_small_networks_decide_nothing_that_depends_on_size():
-    claim = near("x", 1, Estimate(5), 0.1)
+    claim = near("x", 1, Measured(5), 0.1)
     assert claim.needing(100, 100).verdict is Verdict.NOT_REPRODUCED
     assert claim.needing(100, 10).verdict is Verdict.UNDECIDED
 

@@ -14,7 +14,7 @@ import hubspread as hs
 from hubspread.cli.app import run
 from hubspread.papers import baek, hasegawa, lee, records
 from hubspread.papers.catalogue import choose
-from hubspread.papers.lab import Job, Lab, cpu_seconds
+from hubspread.papers.lab import Lab, LabJob, cpu_seconds
 from hubspread.papers.records import jobs_of
 from hubspread.papers.summary import verdicts
 
@@ -156,7 +156,7 @@ def test_an_estimate_leaves_out_a_kernel_that_compiles_only_for_many_runs(monkey
             clock.seconds, clock.compiling = clock.seconds + clock.compiling, 0
 
     monkeypatch.setattr("time.process_time", lambda: clock.seconds)
-    assert cpu_seconds(Job("job", verb, hs.ErdosRenyi(10, 2), (), 2, 1000)) == pytest.approx(20)
+    assert cpu_seconds(LabJob("job", verb, hs.ErdosRenyi(10, 2), (), 2, 1000)) == pytest.approx(20)
 
 
 def test_scales_share_a_checkpoint_only_where_the_job_is_the_same(stand_ins):

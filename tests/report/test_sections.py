@@ -183,7 +183,8 @@ def test_quarantine_has_its_curve_for_discrete_sir():
 def test_where_many_are_equally_at_risk_the_page_says_what_they_share():
     graph = nx.disjoint_union(nx.complete_graph(30), nx.empty_graph(30))
     told = who(survey_of(graph, CERTAIN)).sentences[0]
-    assert "typically have 29 contacts. Their chance of being infected is about 50%" in told
+    assert "is about 50%" in told
+    assert "30 people come close to it, typically with 29 contacts" in told
 
 
 def test_a_mild_disease_needs_nothing():

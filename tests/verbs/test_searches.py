@@ -38,6 +38,7 @@ def test_an_effort_that_suffices_is_found_although_a_greater_one_fails():
     with pytest.warns(hs.HubspreadWarning, match="fails again"):
         found = hs.required_effort(net, hs.DiscreteSIR(1), **options)
     assert found.effort.item() == pytest.approx(1 / 401)
+    assert found.effort < found.fails_above < 1
 
 
 def test_contacts_that_run_out_do_not_contain_an_outbreak():

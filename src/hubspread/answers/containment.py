@@ -115,6 +115,8 @@ def _draw_curves(answer: Answer, simulated: xr.Dataset, predicted: xr.Dataset | 
 def _add_efforts(answer: Answer, study: Study, least: LeastEfforts, need: Need | None) -> None:
     result = least.result
     columns = {name: result[name] for name in ("effort", "effort_low", "effort_high")}
+    if result["fails_above"].notnull().any():
+        columns["fails_above"] = result["fails_above"]
     columns |= with_errors(result, "people_affected", "outbreak_probability", "infected")
     title = f"Least effort for a risk of {percent(study.risk)}, and its 95% interval"
     title += " (a hyphen means that none was found)" if result["effort_high"].isnull().any() else ""
@@ -155,7 +157,10 @@ def _effort_told(kind: str, row: xr.Dataset) -> str:
         doubt = "more runs are needed to be sure that any suffices"
         needed = f"{percent(value)} {lever} (at least {percent(low)}; {doubt})"
     affected = rounded(float(row["people_affected"]), float(row["people_affected_se"]))
-    return f"{name} needs {needed} and {_ACTS[kind].format(people(affected))}."
+    again = (
+        f" Above {percent(row['fails_above'])} it fails again." if row["fails_above"] >= 0 else ""
+    )
+    return f"{name} needs {needed} and {_ACTS[kind].format(people(affected))}.{again}"
 
 
 def add_vaccination_list(answer: Answer, study: Study, chosen: VaccinationList) -> str:

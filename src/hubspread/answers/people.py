@@ -77,15 +77,16 @@ def _add_risks(answer: Answer, survey: Survey, table: pd.DataFrame, risks: Ranki
     elif top:  # no one name stands out, so say what they have in common
         degree = pd.Series(survey.network.degrees[top]).median()
         told = (
-            f"Those most at risk typically have {_contacts(survey, degree)}. Their chance of being "
-            f"infected is about {about(table['risk'][top].mean())}, against {average} for the "
-            "average person."
+            f"The highest chance of being infected is about {about(table['risk'][top].mean())}, "
+            f"against {average} for the average person. Roughly {people(roughly(len(top)))} "
+            f"{'come' if len(top) > 1 else 'comes'} close to it, typically with "
+            f"{_contacts(survey, degree)}."
         )
     answer.sentences.append(told)
     if risks.leader is not None:
         answer.summary.append(("", told))
     if top:
-        rows = ((_named(survey, node), risks.estimates[node].format()) for node in top)
+        rows = ((_named(survey, node), risks.estimates[node].format()) for node in risks.top)
         answer.add_rows("Some people at high risk", ("Person", "Chance of being infected"), rows)
     everyone = pd.DataFrame(about_nodes(survey.network)).join(table)
     ordered = everyone.sort_values("risk", ascending=False, kind="stable")

@@ -38,9 +38,7 @@ _WORK = (*COSTS, "false_findings", "missed_tests", "missed_tracings")
 _MOST_TIES, _MOST_NAMED = 2, 3
 
 
-def comparison_answer(
-    study: Study, model: Any, comparison: PlanComparison, until: float | None
-) -> Answer:
+def comparison_answer(study: Study, model: Any, comparison: PlanComparison) -> Answer:
     """``model`` may be a result of `fit`."""
     answer, first = begin(study), comparison.baseline
     answer.add_points(
@@ -52,7 +50,7 @@ def comparison_answer(
     if comparison.others and comparison.verdict(first) is not RiskVerdict.MEETS:
         answer.sentences.append(enough_told(comparison))
     answer.sentences += rankings_told(comparison)
-    add_plan_tables(answer, comparison, until)
+    add_plan_tables(answer, comparison)
     answer.add_figure("plans", partial(hs.plot.plans, comparison.result, comparison.prices))
     answer.notes += plans_told(comparison.plans)
     if isinstance(model, xr.Dataset):
@@ -102,9 +100,14 @@ def _against_first(comparison: PlanComparison, plan: str) -> str:
     return f"{quoted(plan)} {effect}, and the chance of a major outbreak is {chance}.{price}"
 
 
+def goal_told(comparison: PlanComparison) -> str:
+    within = "" if comparison.until is None else f" within {days(comparison.until)}"
+    return f"the chance of a major outbreak{within} to {percent(comparison.risk)}"
+
+
 def enough_told(comparison: PlanComparison) -> str:
     """Which plans keep the chance of a major outbreak to the risk."""
-    plans, goal = comparison.others, f"the chance of a major outbreak to {percent(comparison.risk)}"
+    plans, goal = comparison.others, goal_told(comparison)
     enough = [name for name in plans if comparison.verdict(name) is RiskVerdict.MEETS]
     unclear = [name for name in plans if comparison.verdict(name) is RiskVerdict.UNCLEAR]
     others, surely = [name for name in plans if name not in enough], "clearly " if unclear else ""
@@ -145,7 +148,7 @@ def rankings_told(comparison: PlanComparison) -> list[str]:
     return sentences
 
 
-def add_plan_tables(answer: Answer, comparison: PlanComparison, until: float | None) -> None:
+def add_plan_tables(answer: Answer, comparison: PlanComparison) -> None:
     result, judged, plans = comparison.result, comparison.judged, list(comparison.plans)
     answer.facts |= {
         "risk": comparison.risk,
@@ -177,7 +180,7 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison, until: float | N
                 ),
             )
     _add_parts(answer, result)
-    span = "until each is over" if until is None else f"over {days(until)}"
+    span = "until each is over" if comparison.until is None else f"over {days(comparison.until)}"
     answer.notes.append(
         "Every plan is tried on the same simulated outbreaks. Means are over all of them, the "
         f"small ones included, {span}. People are at home while they are isolated, quarantined or "

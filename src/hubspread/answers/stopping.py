@@ -29,6 +29,7 @@ from .plans import (
     costs_told,
     effect_told,
     enough_told,
+    goal_told,
     plans_told,
     quoted,
     rankings_told,
@@ -53,7 +54,7 @@ def decision_section(survey: Survey, decision: Decision) -> Answer:
             "This disease need not end by itself, so the report compares plans but does not look "
             "for the least of each measure."
         )
-    add_plan_tables(answer, comparison, survey.until)
+    add_plan_tables(answer, comparison)
     _add_bars(answer, survey, comparison)
     if survey.plans is None or decision.least or decision.testing:
         answer.assumptions += _assumptions(survey)
@@ -67,13 +68,13 @@ def decision_section(survey: Survey, decision: Decision) -> Answer:
 
 
 def _advice(survey: Survey, decision: Decision, plan: str) -> tuple[str, str, str]:
-    comparison, risk = decision.comparison, percent(survey.risk)
+    comparison = decision.comparison
     chance, before = comparison.chance(plan), comparison.chance(comparison.baseline)
     doses = decision.least and decision.least.vaccination_list
     action = f"Follow the plan {quoted(plan)}"
     if doses and comparison.plans[plan] is doses.measure:
         action = f"Vaccinate the {people(len(doses.nodes))} with the most contact, in advance"
-    goal = f"the chance of a major outbreak to {risk}"
+    goal = goal_told(comparison)
     if chance.value > survey.risk:
         action = f"No plan here is enough to keep {goal}. The closest is {quoted(plan)}."
         if doses and survey.plans:

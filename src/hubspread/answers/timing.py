@@ -11,13 +11,13 @@ import hubspread as hs
 from ..base.words import NOTHING, amount, counted, days, percent
 from ..findings.estimates import FEWEST_FOR_A_RANGE, LEVELS, mean_of, roughly, share_of, with_errors
 from ..findings.study import Study
-from ..findings.timing import Arrivals, Timing
+from ..findings.timing import Arrivals, SpreadTimes
 from .answer import Answer, columns_of, precise, quantile_columns
 from .basis import add_theory, begin, end
 from .disease import note_disease
 
 
-def timing_answer(study: Study, model: Any, timing: Timing, shows_sizes: bool) -> Answer:
+def timing_answer(study: Study, model: Any, timing: SpreadTimes, shows_sizes: bool) -> Answer:
     answer, result = begin(study, counts_major=False), timing.result
     if model._features == hs.SI._kind:
         answer.facts["rate"] = model.rate
@@ -144,7 +144,7 @@ def _add_hubs(answer: Answer, result: xr.Dataset, growth: float) -> None:
         answer.notes.append(note)
 
 
-def _add_figures(answer: Answer, timing: Timing) -> None:
+def _add_figures(answer: Answer, timing: SpreadTimes) -> None:
     result, grown, size = timing.result, timing.grown, timing.tree_size
 
     def add(name: str, *given: Any, **named: Any) -> None:

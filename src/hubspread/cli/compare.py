@@ -66,7 +66,7 @@ def compare(
         comparison = find_comparison(
             study, model, named, study.runs(len(named)), until, cost, count=states, by=by
         )
-        return comparison_answer(study, model, comparison, until)
+        return comparison_answer(study, model, comparison)
 
     with studying(network, reading, running, output, risk=risk, major=major, decides=True) as study:
         if fitted is None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -68,12 +69,21 @@ def at_effort(source: Any, kind: type, effort: Any) -> Any:
 def least_efforts(
     study: Study, model: Any, kinds: Sequence[type], step: str = "required_effort"
 ) -> LeastEfforts:
-    levers = [at_effort(study.source, kind, 0) for kind in kinds]
-    options = {"measures": levers, "risk": study.risk, **study.cut}
+    """Targeted vaccination gives the list that people act on, so its search may get more runs."""
+    options, parts = {"risk": study.risk, **study.cut}, list[xr.Dataset]()
     # Sweeps cover every index case at once, and the verb knows how few of them will do.
     sweeps = model._has(Feature.GENERATIONS) and not getattr(study.source, "directed", False)
-    runs = None if sweeps and hs.Quarantine not in kinds else study.search_runs
-    result = study.run(step, runs, hs.required_effort, model, **options)
+
+    def runs_for(kind: type) -> int | None:
+        if study.search_runs is None or (sweeps and kind is not hs.Quarantine):
+            return None
+        return study.search_runs * (2 if kind is hs.TargetedVaccination else 1)
+
+    for runs, group in groupby(kinds, runs_for):
+        levers = [at_effort(study.source, kind, 0) for kind in group]
+        name = f"{step}-{len(parts) + 1}" if parts else step
+        parts.append(study.run(name, runs, hs.required_effort, model, measures=levers, **options))
+    result = xr.concat(parts, "measure")
     targeted = result.reindex(measure=["TargetedVaccination"]).squeeze()
     if is_single(model) and targeted["effort"] > 0 and study.job.networks == 1:
         return LeastEfforts(

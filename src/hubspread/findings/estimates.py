@@ -131,11 +131,17 @@ def share_and_error(shares: xr.DataArray) -> tuple[float, float]:
 def size_of(shares: xr.DataArray) -> Estimate:
     """As `mean_of`, for shares of the nodes."""
     mean, error = share_and_error(shares)
-    low, high = mean_interval(mean, error, int(n_independent(shares)))
-    return Estimate(mean, low, min(high, 1))
+    return _size(mean, error, int(n_independent(shares)), int(shares.count()))
 
 
-def mean_in(result: xr.Dataset, name: str, most: float = 1) -> Estimate:
+def _size(mean: Any, error: Any, n_independent: Any, n_outbreaks: Any) -> Estimate:
+    """Most major outbreaks are alike and a few stop early, so the low end allows for one more."""
+    with_a_small_one = np.hypot(error, (error > 0) * mean / (n_outbreaks + 1))
+    low = mean_interval(mean, with_a_small_one, n_independent)[0]
+    return Estimate(mean, low, np.minimum(mean_interval(mean, error, n_independent)[1], 1))
+
+
+def mean_in(result: xr.Dataset, name: str) -> Estimate:
     """A variable of `outbreak_sizes` or `required_effort` that rests on the major outbreaks."""
     record = json.loads(result.attrs["provenance"])
     samples = record["networks" if record["networks"] > 1 else "runs"]
@@ -144,8 +150,8 @@ def mean_in(result: xr.Dataset, name: str, most: float = 1) -> Estimate:
     relative = result["outbreak_probability_se"] / result["outbreak_probability"].clip(1e-100)
     count = (samples / (1 + (samples - 1) * relative**2)).round(9)
     unbiased = np.sqrt((1 - 1 / samples) / (1 - 1 / count.clip(2)))
-    low, high = mean_interval(result[name], result[f"{name}_se"] * unbiased, count)
-    return Estimate(result[name], low, high.clip(max=most))
+    n_major = result["outbreak_probability"] * record["runs"] * record["networks"]
+    return _size(result[name], result[f"{name}_se"] * unbiased, count, np.maximum(n_major, count))
 
 
 def chance_in(result: xr.Dataset) -> Estimate:

@@ -53,8 +53,11 @@ class Ranking:
 
     @property
     def above_average(self) -> list[int]:
-        """The top, if its first member is clearly above the average."""
-        return self.top if self.estimates[self.top[0]].low > self.average.high + _ROUNDING else []
+        """The first and all who are about as high, if that is clearly above the average."""
+        level = self.estimates[self.top[0]].low
+        if not level > self.average.high + _ROUNDING:
+            return []
+        return [node for node, own in self.estimates.items() if own.value >= level - _ROUNDING]
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def find_exposure(survey: Survey) -> Exposure | None:
     at_once = survey.ends and not (survey.is_timed or survey.model._has(Feature.OWN_RULES))
     if survey.n_nodes > _MOST_IN_TURN and not survey.ends:
         return Exposure(None, None, _tried_starters(survey, None), groups, None, None)
-    first = _by_person(survey, "first-look", at_once)
+    first = _by_person(survey, "first-look", at_once, cost=3)
     fresh = _by_person(survey.afresh(), "node-risks", at_once)
     starters = (
         Ranking.of(first, fresh, "outbreak_size") if at_once else _tried_starters(survey, first)
@@ -88,13 +91,13 @@ def find_exposure(survey: Survey) -> Exposure | None:
     return Exposure(fresh, risks, starters, groups, means, group_risks)
 
 
-def _by_person(survey: Survey, step: str, at_once: bool) -> pd.DataFrame:
+def _by_person(survey: Survey, step: str, at_once: bool, cost: float = 1) -> pd.DataFrame:
     if not at_once and survey.n_nodes > _MOST_IN_TURN:
-        result = survey.run(step, runs := survey.runs(0.5), hs.arrival_times, survey.model)
+        result = survey.run(step, runs := survey.runs(cost / 2), hs.arrival_times, survey.model)
         table = pd.DataFrame({name: result[name].values for name in ("risk", "risk_se")})
         table["risk_low"], table["risk_high"] = share_interval(table["risk"], runs)
         return table
-    runs = survey.runs() if at_once else max(20, min(_OUTBREAKS // survey.n_nodes, 500))
+    runs = survey.runs(cost) if at_once else max(20, min(_OUTBREAKS // survey.n_nodes, 500))
     result = survey.run(step, runs, hs.node_risks, survey.model, until=survey.until)
     table = pd.DataFrame({name: values.values for name, values in result.items()})
     for name in "risk", "outbreak_size":

@@ -29,6 +29,7 @@ class PlanComparison:
     plans: Mapping[str, Any]
     result: xr.Dataset  # of `compare_plans`
     risk: float
+    until: float | None = None
     prices: Mapping[str, float] | None = None
     #: Chances of a major outbreak from more runs than the result has, where there are any.
     closer_chances: Mapping[str, Estimate] | None = None
@@ -133,7 +134,7 @@ def find_comparison(
     result = study.run(
         "plans", runs, hs.compare_plans, model, plans, until=until, **study.cut, **details
     )
-    return PlanComparison(plans, result, study.risk, prices)
+    return PlanComparison(plans, result, study.risk, until, prices)
 
 
 def check_plans(source: Any, model: Any, plans: Mapping[str, Any]) -> None:

@@ -28,7 +28,7 @@ class Arrivals:
 
 
 @dataclass(frozen=True)
-class Timing:
+class SpreadTimes:
     result: xr.Dataset  # of `infection_times`
     asked: list[int]  # the sizes to give the time for
     expected: Any  # the theory's mean times, or None
@@ -60,7 +60,7 @@ def find_timing(
     hub_fraction: float = 0.3,
     method: str = "branching",
     top: int = 0,
-) -> Timing:
+) -> SpreadTimes:
     """The time to reach ``sizes``, the size at ``times``, and the ``top`` nodes hit first."""
     n_nodes, theory, expected = study.n_nodes, Theory(), None
     usual = {math.ceil(share * n_nodes / 100) for share in _PERCENTS}
@@ -82,7 +82,7 @@ def find_timing(
         runs = zip(("fastest", "slowest"), hs.analysis.extreme_runs(result, size), strict=True)
         trees = {speed: hs.replay(study.source, result, run, size=size) for speed, run in runs}
     arrivals = find_arrivals(study, model, [], top)
-    return Timing(result, asked, expected, theory, growth, arrivals, grown, size, trees)
+    return SpreadTimes(result, asked, expected, theory, growth, arrivals, grown, size, trees)
 
 
 def find_arrivals(study: Study, model: Any, measures: list[Any], top: int) -> Arrivals | None:

@@ -32,7 +32,7 @@ class Verdict(StrEnum):
 _BEST_FIRST = Verdict.REPRODUCED, Verdict.PARTLY, Verdict.UNDECIDED, Verdict.NOT_REPRODUCED
 
 
-class Estimate(NamedTuple):
+class Measured(NamedTuple):
     """A value and its standard error, which is 0 if the value is computed and not sampled."""
 
     value: float
@@ -68,7 +68,7 @@ class Claim:
         return replace(self, verdict=Verdict.UNDECIDED, remark=remark)
 
 
-def judge(estimate: Estimate, low: float, high: float, n_points: int = 1) -> Verdict:
+def judge(estimate: Measured, low: float, high: float, n_points: int = 1) -> Verdict:
     value, error = estimate.value, estimate.error
     if math.isnan(value) or math.isnan(error):
         return Verdict.UNDECIDED
@@ -85,7 +85,7 @@ def _errors_to_fail(n_points: int) -> float:
 
 
 def runs_to_decide(
-    undecided: Sequence[Estimate], low: float, high: float, n_points: int = 1
+    undecided: Sequence[Measured], low: float, high: float, n_points: int = 1
 ) -> str:
     """What would settle a claim: one point that clearly fails, or all clearly passing."""
     inside, outside = [], []
@@ -105,7 +105,7 @@ def runs_to_decide(
 
 
 def within(
-    subject: str, published: str, measured: Estimate, low: float = -math.inf, high: float = math.inf
+    subject: str, published: str, measured: Measured, low: float = -math.inf, high: float = math.inf
 ) -> Claim:
     verdict = judge(measured, low, high)
     remark = runs_to_decide([measured], low, high) if verdict is Verdict.UNDECIDED else ""
@@ -113,13 +113,13 @@ def within(
 
 
 def near(
-    subject: str, published: float, measured: Estimate, tolerance: float, prefix: str = ""
+    subject: str, published: float, measured: Measured, tolerance: float, prefix: str = ""
 ) -> Claim:
     low, high = published - tolerance, published + tolerance
     return within(subject, f"{prefix}{published:,g}", measured, low, high)
 
 
-def about(subject: str, published: float, measured: Estimate) -> Claim:
+def about(subject: str, published: float, measured: Measured) -> Claim:
     """For a number that the paper gives only roughly."""
     return within(subject, f"about {published:,g}", measured, *roughly(published))
 
@@ -131,7 +131,7 @@ def roughly(published: float) -> tuple[float, float]:
 def everywhere(
     subject: str,
     published: str,
-    points: Sequence[tuple[str, Estimate]],
+    points: Sequence[tuple[str, Measured]],
     low: float = -math.inf,
     high: float = math.inf,
 ) -> Claim:
@@ -165,11 +165,11 @@ def best_reading(readings: Mapping[str, Claim]) -> Claim:
 
 def along(
     label: str, values: xr.DataArray, errors: Any = 0.0, runs: Any = 0
-) -> list[tuple[str, Estimate]]:
+) -> list[tuple[str, Measured]]:
     """The points of a curve for `everywhere`; ``label`` formats the coordinate."""
     columns = (np.broadcast_to(column, values.shape).tolist() for column in (values, errors, runs))
     rows = zip(values[values.dims[0]].values.tolist(), *columns, strict=True)
-    return [(label.format(place), Estimate(*rest)) for place, *rest in rows]
+    return [(label.format(place), Measured(*rest)) for place, *rest in rows]
 
 
 def jackknife(result: xr.Dataset, statistic: Callable[[xr.Dataset], Any]) -> tuple[Any, Any]:
@@ -179,30 +179,30 @@ def jackknife(result: xr.Dataset, statistic: Callable[[xr.Dataset], Any]) -> tup
     return statistic(result), np.sqrt((len(left_out) - 1) * left_out.var(axis=0))
 
 
-def estimated(result: xr.Dataset, statistic: Callable[[xr.Dataset], Any]) -> Estimate:
+def estimated(result: xr.Dataset, statistic: Callable[[xr.Dataset], Any]) -> Measured:
     value, error = jackknife(result, statistic)
-    return Estimate(float(value), float(error), result.sizes["run"])
+    return Measured(float(value), float(error), result.sizes["run"])
 
 
-def power_fit(x: Any, y: Any, errors: Any = None) -> Estimate:
+def power_fit(x: Any, y: Any, errors: Any = None) -> Measured:
     """The p of abs(y) ~ x^p. With errors the fit is of y itself, so noise may cross zero."""
     from scipy.optimize import curve_fit
 
     x, y = np.asarray(x, float), np.asarray(y, float)
     if len(x) < 2 or not np.all(np.isfinite(y) & (y != 0)):
-        return Estimate(math.nan, math.nan)
+        return Measured(math.nan, math.nan)
     logs = np.log(x) - np.log(x).mean()
     power, level = np.polyfit(logs, np.log(np.abs(y)), 1)
     if errors is None:
-        return Estimate(float(power))
+        return Measured(float(power))
     errors = np.asarray(errors, float)
     if not np.all(errors > 0) or np.sum(np.abs(y) > _ERRORS * errors) < 2:
-        return Estimate(math.nan, math.nan)
+        return Measured(math.nan, math.nan)
     guess = np.sign(y[0]) * math.exp(level), power
     fit, covariance = curve_fit(
         lambda logs, scale, power: scale * np.exp(power * logs), logs, y, guess, errors, True
     )
-    return Estimate(float(fit[1]), math.sqrt(covariance[1, 1]))
+    return Measured(float(fit[1]), math.sqrt(covariance[1, 1]))
 
 
 def _excess(value: float, low: float, high: float) -> float:

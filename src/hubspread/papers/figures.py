@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.ticker import LogFormatterSciNotation
 
 from .claims import Claim
-from .lab import Job, Lab
+from .lab import Lab, LabJob
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers differ as well.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"
@@ -36,7 +36,7 @@ class Figure:
     name: str
     title: str
     make: Callable[[Lab], Sheet]
-    jobs: Callable[[Lab], list[Job]] = lambda lab: []
+    jobs: Callable[[Lab], list[LabJob]] = lambda lab: []
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ _PILOT_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
-class Job:
+class LabJob:
     """One call of a verb. Jobs of one name differ only in their numbers of networks and runs."""
 
     name: str
@@ -60,7 +60,7 @@ class Lab:
         """Ensembles of different names are independent."""
         return self.seed * 2**32 + zlib.crc32(name.encode())
 
-    def result(self, job: Job) -> xr.Dataset:
+    def result(self, job: LabJob) -> xr.Dataset:
         if job.name not in self._results:
             self.announce(str(job))
             self._results[job.name] = job.verb(
@@ -81,7 +81,7 @@ class Lab:
         """Free the results that no later figure needs."""
         self._results = {name: kept for name, kept in self._results.items() if name in names}
 
-    def _folder(self, job: Job) -> Path | None:
+    def _folder(self, job: LabJob) -> Path | None:
         if self.checkpoint is None:
             return None
         return self.checkpoint / "-".join(re.findall(r"[\w.]+", job.name.replace(",", "")))
@@ -92,7 +92,7 @@ def _read(path: Path) -> hs.Network:
     return hs.read_network(path, directed=False)
 
 
-def cpu_seconds(job: Job) -> float:
+def cpu_seconds(job: LabJob) -> float:
     """The job's cost, from building one network and timing ever more runs on it."""
     if isinstance(sizes := getattr(job.source, "n_nodes", None), tuple):
         each = (replace(job.source, n_nodes=size) for size in sizes)

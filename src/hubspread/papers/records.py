@@ -15,14 +15,14 @@ from ..base.files import replacing
 from ..base.outputs import check_replaceable, holds
 from .catalogue import Chosen
 from .figures import Figure, Paper, Sheet, Skipped
-from .lab import Job, Lab
+from .lab import Lab, LabJob
 
 Record = dict[str, Any]
 _FORMAT_VERSION = 1
 _DOTS_AN_INCH = 130
 
 
-def jobs_of(chosen: Chosen, lab: Lab) -> dict[str, Job]:
+def jobs_of(chosen: Chosen, lab: Lab) -> dict[str, LabJob]:
     return {job.name: job for _, figure in chosen for job in figure.jobs(lab)}
 
 

@@ -67,6 +67,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "effort": ((), "least detection or coverage that meets the risk"),
     "effort_low": ((), "lower end of the effort's 95% interval"),
     "effort_high": ((), "upper end of the effort's 95% interval"),
+    "fails_above": ((), "effort above which the risk is exceeded again"),
     "people_affected": ((), "mean number isolated or vaccinated at that effort"),
     "delay": ((), "longest delay that meets the risk"),
     "delay_low": ((), "lower end of the delay's 95% interval"),

@@ -68,7 +68,7 @@ class Messages:
         return float(sizes @ sizes / sizes.sum() / self._n_nodes) if sizes.any() else 0.0
 
 
-class _Onset(NamedTuple):
+class _Threshold(NamedTuple):
     threshold: float
     n_nodes: float  # that carry the leading eigenvector
 
@@ -80,13 +80,13 @@ class _Component:
         self._in_core, self._fed = _peel(self._offsets, self._neighbours, self._reverse)
 
     @cached_property
-    def onset(self) -> _Onset:
+    def onset(self) -> _Threshold:
         core = np.flatnonzero(self._in_core)
         links, shares = self._links[core][:, core], self._shares[core]
         if (np.diff(links.indptr) > 2).any():
             return _onset(links, shares)
         is_whole_ring = len(core) and (shares == 1).all()
-        return _Onset(1.0 if is_whole_ring else math.inf, len(core))
+        return _Threshold(1.0 if is_whole_ring else math.inf, len(core))
 
     def infected(self, transmissibility: float) -> float:
         """The expected number of infected nodes."""
@@ -119,7 +119,7 @@ def _carriers(vector: Floats) -> float:
     return float(squares.sum() ** 2 / (squares @ squares))
 
 
-def _onset(links: Any, shares: Floats) -> _Onset:
+def _onset(links: Any, shares: Floats) -> _Threshold:
     """For a network with no leaf and no bare ring."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -134,13 +134,13 @@ def _onset(links: Any, shares: Floats) -> _Onset:
         try:
             value, vector = eigs(matrix, 1, which="LR", v0=factors, ncv=16, maxiter=60, tol=1e-11)
             received = np.add.reduceat(abs(vector[:, 0]), starts)
-            return _Onset(float(1 / value[0].real), _carriers(received))
+            return _Threshold(float(1 / value[0].real), _carriers(received))
         except ArpackError:
             pass  # chains and lattices: no spectral gap, but cheap to factorise
     return _onset_by_bisection(links, shares)
 
 
-def _onset_by_bisection(links: Any, shares: Floats) -> _Onset:
+def _onset_by_bisection(links: Any, shares: Floats) -> _Threshold:
     """Below the threshold, and only there, H x = 1 has a positive solution.
 
     H is the Ihara-Bass matrix for link weights t = T sqrt(s_i s_j): 1 + sum t^2 / (1 - t^2) on
@@ -168,11 +168,11 @@ def _onset_by_bisection(links: Any, shares: Floats) -> _Onset:
 
     low, high = 0.0, 1 - 1e-9
     if is_below(high):
-        return _Onset(math.inf if (shares < 1).any() else 1.0, len(shares))
+        return _Threshold(math.inf if (shares < 1).any() else 1.0, len(shares))
     while high - low > 1e-12 * high:
         middle = (low + high) / 2
         low, high = (middle, high) if is_below(middle) else (low, middle)
-    return _Onset(high, _carriers(solutions[0]))
+    return _Threshold(high, _carriers(solutions[0]))
 
 
 def _largest_fixed_point(sweep: Callable[[Floats], Floats], messages: Floats) -> Floats:

@@ -75,7 +75,7 @@ def required_effort(
         Over ``measure``: ``effort`` (NaN if none suffices), ``effort_low``, ``effort_high``
         (NaN if no effort is sure to suffice) and, at that effort, ``people_affected`` (the mean
         number isolated or vaccinated), ``outbreak_probability`` and ``infected``, each with
-        ``<name>_se``.
+        ``<name>_se``. ``fails_above`` is NaN unless efforts above it fail again.
 
     Examples
     --------
@@ -142,7 +142,9 @@ def _efforts(ensemble: Ensemble, model: Model, lever: Lever) -> list[float]:
 
 def _effort_row(measure: str, search: RiskSearch, efforts: list[float]) -> dict[str, float]:
     levels = search.first_safe()
+    fails_above = math.nan
     if (last := search.last_safe(MAYBE, levels.likely)) is not None and last < search.strongest:
+        fails_above = efforts[last]
         warn(
             f"{measure} fails again at efforts above {efforts[last]:.3g}: more of it is not "
             "always safer here. Use compare_measures to see the risk at every effort.",
@@ -151,7 +153,7 @@ def _effort_row(measure: str, search: RiskSearch, efforts: list[float]) -> dict[
             effort=efforts[last],
         )
     low, effort, high = (math.nan if level is None else efforts[level] for level in levels)
-    row = {"effort": effort, "effort_low": low, "effort_high": high}
+    row = {"effort": effort, "effort_low": low, "effort_high": high, "fails_above": fails_above}
     sizes = None if levels[1] is None else search.sizes(levels[1])
     for suffix in ("", "_se"):
         infected, chance, isolated, vaccinated = (

@@ -11,9 +11,9 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..claims import Claim, Estimate, Verdict, best_reading, near, power_fit, runs_to_decide
+from ..claims import Claim, Measured, Verdict, best_reading, near, power_fit, runs_to_decide
 from ..figures import COLOURS, Sheet, legend_above, panels, points
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from .ensembles import CONVERGENCE_MODELS, LAZY_NOTE, PAPER_NODES
 
@@ -22,13 +22,13 @@ _SHARPER = 1e6  # a fit needs points that stand clear of their errors
 _FINE = np.geomspace(1e3, PAPER_NODES, 17).round().astype(int)
 
 
-def _small_mean(result: xr.Dataset, runs: int) -> Estimate:
+def _small_mean(result: xr.Dataset, runs: int) -> Measured:
     """The mean number infected when the outbreak is not major."""
     major = float(result.outbreak_probability)
     mass = float(result.infected) - major * float(result.major_size.fillna(0))
     small = result.size_histogram.sel(n_infected=slice(result.major * result.n_nodes))
     spread = float(small.n_infected.weighted(small).std())
-    return Estimate(result.n_nodes * mass / (1 - major), spread / math.sqrt(runs * (1 - major)))
+    return Measured(result.n_nodes * mass / (1 - major), spread / math.sqrt(runs * (1 - major)))
 
 
 class _Reading(NamedTuple):
@@ -38,10 +38,10 @@ class _Reading(NamedTuple):
     formula: Callable[..., Any]
     variable: str | None  # None for the small outbreaks, which no variable holds
 
-    def measured(self, result: xr.Dataset, runs: int) -> Estimate:
+    def measured(self, result: xr.Dataset, runs: int) -> Measured:
         if self.variable is None:
             return _small_mean(result, runs)
-        return Estimate(float(result[self.variable]), float(result[f"{self.variable}_se"]))
+        return Measured(float(result[self.variable]), float(result[f"{self.variable}_se"]))
 
 
 _READINGS = (
@@ -51,7 +51,7 @@ _READINGS = (
 )
 
 
-def jobs(lab: Lab) -> list[Job]:
+def jobs(lab: Lab) -> list[LabJob]:
     return [job for exponent in CONVERGENCE_MODELS for job in ensembles.convergence(lab, exponent)]
 
 
@@ -119,4 +119,4 @@ def _power_claim(table: Any, expected: Any, expected_power: float) -> Claim:
     curve = np.interp(np.log(fitted.n_nodes), np.log(_FINE), expected)
     error = power_fit(fitted.n_nodes, curve, fitted.deviation_se / _SHARPER).error * _SHARPER
     allowed = _PUBLISHED_POWER - _TOLERANCE, _PUBLISHED_POWER + _TOLERANCE
-    return replace(claim, remark=runs_to_decide([Estimate(expected_power, error)], *allowed))
+    return replace(claim, remark=runs_to_decide([Measured(expected_power, error)], *allowed))

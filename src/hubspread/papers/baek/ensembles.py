@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import hubspread as hs
 
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 
 PAPER_NODES = 10**7
 K_MIN = 4
@@ -77,11 +77,11 @@ def offsets_at(distance: float) -> list[float]:
     return [sign * math.sqrt(distance / ratio) for sign in (-1, 1) for ratio in RATIOS]
 
 
-def collapse(lab: Lab) -> list[Job]:
+def collapse(lab: Lab) -> list[LabJob]:
     """One job for each of `DISTANCES`."""
     plan = PLANS[lab.scale]
     return [
-        Job(
+        LabJob(
             f"synergy, exponent {COLLAPSE_EXPONENT}, eps = {distance}, N = {plan.collapse_nodes:,}",
             hs.outbreak_sizes,
             random_network(COLLAPSE_EXPONENT, plan.collapse_nodes, "lazy"),
@@ -93,10 +93,10 @@ def collapse(lab: Lab) -> list[Job]:
     ]
 
 
-def convergence(lab: Lab, exponent: float) -> list[Job]:
+def convergence(lab: Lab, exponent: float) -> list[LabJob]:
     """One job for each network size."""
     return [
-        Job(
+        LabJob(
             f"synergy, exponent {exponent}, N = {n_nodes:,}",
             hs.outbreak_sizes,
             random_network(exponent, n_nodes, "lazy"),

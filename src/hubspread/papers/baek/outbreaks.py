@@ -9,7 +9,7 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..claims import Estimate, estimated, near, within
+from ..claims import Measured, estimated, near, within
 from ..figures import Sheet, panels, stacked
 from ..lab import Lab
 from . import ensembles
@@ -38,7 +38,7 @@ def final_states(lab: Lab) -> Sheet:
     tables["five-nodes"] = _draw_steps(axes[_STEPS:], lab)
     boost = hs.theory.tricritical_boost(ensembles.degrees(3.5), _EXPOSURES)
     claims = [
-        near("mu_t at exponent 3.5, from theory", 0.371, Estimate(float(boost)), 0.0005),
+        near("mu_t at exponent 3.5, from theory", 0.371, Measured(float(boost)), 0.0005),
         within(
             "Exponent 3.5: boosted infections a node in the tenth of highest degree, over "
             "those a node in the rest",

@@ -8,7 +8,7 @@ import pandas as pd
 
 import hubspread as hs
 
-from ..claims import Claim, Estimate, everywhere
+from ..claims import Claim, Measured, everywhere
 from ..figures import Sheet, legend_above, panels, points
 from ..lab import Lab
 from . import ensembles
@@ -42,7 +42,7 @@ def collapse(lab: Lab) -> Sheet:
             f"Theory at |del| = {min(_OFFSETS):g}: final size over the scaling form, minus 1",
             "one curve for each sign",
             [
-                (_place(at), Estimate(at.final_size / at.scaling_form - 1))
+                (_place(at), Measured(at.final_size / at.scaling_form - 1))
                 for at in closest.itertuples()
             ],
             -0.05,
@@ -88,7 +88,7 @@ def _simulated_points(lab: Lab) -> Any:
 
 def _simulated_claims(table: Any, n_nodes: int) -> list[Claim]:
     against_theory = [
-        (_place(at), Estimate(at.major_size / at.theory - 1, at.major_size_se / at.theory))
+        (_place(at), Measured(at.major_size / at.theory - 1, at.major_size_se / at.theory))
         for at in table.itertuples()
     ]
     pairs = []
@@ -96,7 +96,7 @@ def _simulated_claims(table: Any, n_nodes: int) -> list[Claim]:
     for one, other in zip(nearer, farther, strict=True):
         ratio = one.major_size / other.major_size * other.offset / one.offset
         spread = math.hypot(*(at.major_size_se / at.major_size for at in (one, other)))
-        pairs.append((_place(one), Estimate(ratio - 1, ratio * spread)))
+        pairs.append((_place(one), Measured(ratio - 1, ratio * spread)))
     claims = [
         everywhere(
             "Simulated r over the theory's, minus 1", "they agree", against_theory, -0.2, 0.2

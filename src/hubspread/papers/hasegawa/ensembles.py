@@ -9,7 +9,7 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 
 PAPER_NODES = 10**5
 SCALE_FREE = "scale-free"
@@ -91,11 +91,11 @@ def real_file(lab: Lab, name: str) -> Path | None:
     return next((path for path in paths if path.is_file()), None)
 
 
-def quarantine(lab: Lab, family: str, n_nodes: int | None = None) -> list[Job]:
+def quarantine(lab: Lab, family: str, n_nodes: int | None = None) -> list[LabJob]:
     """What `quarantine_curves` is made from."""
     plan, measure = PLANS[lab.scale], hs.Quarantine(EFFORTS)
 
-    def job(levels: tuple[float, ...], counts: tuple[int, int], kind: str = "quarantine") -> Job:
+    def job(levels: tuple[float, ...], counts: tuple[int, int], kind: str = "quarantine") -> LabJob:
         kind += f" at {len(levels)} transmissibilities"
         return _job(lab, kind, family, n_nodes, (hs.DiscreteSIR(levels), measure), counts)
 
@@ -138,7 +138,7 @@ def _with_share_of(stopped: xr.Dataset, whole: xr.Dataset) -> xr.Dataset:
     return result.where(whole.major_size_se.notnull(), whole).assign(runs=stopped.runs)
 
 
-def vaccination(lab: Lab, family: str) -> Job:
+def vaccination(lab: Lab, family: str) -> LabJob:
     """The same curves under vaccination; an effort of 0 is no measure."""
     plan = PLANS[lab.scale]
     is_real = family in REAL_NETWORKS
@@ -147,7 +147,7 @@ def vaccination(lab: Lab, family: str) -> Job:
     return _job(lab, "vaccination sweeps", family, None, arguments, counts)
 
 
-def draws(lab: Lab, family: str) -> Job:
+def draws(lab: Lab, family: str) -> LabJob:
     """The curves under acquaintance vaccination, with the effort read as draws a node."""
     arguments = hs.DiscreteSIR(_FINE), hs.AcquaintanceVaccination(EFFORTS, count="draws")
     return _job(
@@ -155,7 +155,7 @@ def draws(lab: Lab, family: str) -> Job:
     )
 
 
-def below_threshold(lab: Lab, family: str, detection: float) -> Job:
+def below_threshold(lab: Lab, family: str, detection: float) -> LabJob:
     """Short runs, at every size of network."""
     threshold = float(hs.theory.threshold(DEGREES[family], hs.Quarantine(detection)))
     model = hs.DiscreteSIR([round(share * threshold, 4) for share in (0.25, 0.5, 0.75)])
@@ -164,7 +164,7 @@ def below_threshold(lab: Lab, family: str, detection: float) -> Job:
     return _job(lab, kind, family, plan.n_nodes, arguments, plan.below)
 
 
-def plane(lab: Lab) -> list[Job]:
+def plane(lab: Lab) -> list[LabJob]:
     """Points across the plane of detection and transmissibility, for each of `DEGREES`."""
     plan = PLANS[lab.scale]
     arguments = hs.DiscreteSIR([0.15, 0.35, 0.55, 0.75, 0.95]), hs.Quarantine(_PLANE_DETECTIONS)
@@ -174,7 +174,7 @@ def plane(lab: Lab) -> list[Job]:
     ]
 
 
-def by_effort(lab: Lab) -> list[Job]:
+def by_effort(lab: Lab) -> list[LabJob]:
     """Quarantine and vaccination on the scale-free networks, over the effort."""
     plan, model = PLANS[lab.scale], hs.DiscreteSIR([0.5, 1])
     detected = model, hs.Quarantine(_MANY_EFFORTS)
@@ -192,15 +192,15 @@ def _job(
     n_nodes: int | tuple[int, ...] | None,
     arguments: tuple[Any, Any],
     counts: tuple[int, int],
-) -> Job:
+) -> LabJob:
     n_nodes = n_nodes or network_sizes(lab)[1]
     sizes = " and ".join(f"{size:,}" for size in np.atleast_1d(n_nodes).tolist())
     name, source = f"{kind}, {family}, N = {sizes}", _random_network(family, n_nodes)
     if family in REAL_NETWORKS:
         name, source = f"{kind}, {family}", real_file(lab, family)
     if not isinstance(arguments[1], tuple):  # a measure, and no efforts to compare at
-        return Job(name, hs.outbreak_sizes, source, arguments, *counts, _AS_PUBLISHED)
-    return Job(name, hs.compare_measures, source, arguments, *counts, {"measures": VACCINATIONS})
+        return LabJob(name, hs.outbreak_sizes, source, arguments, *counts, _AS_PUBLISHED)
+    return LabJob(name, hs.compare_measures, source, arguments, *counts, {"measures": VACCINATIONS})
 
 
 def _random_network(family: str, n_nodes: int | tuple[int, ...]) -> Any:

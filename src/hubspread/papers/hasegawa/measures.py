@@ -8,9 +8,9 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..claims import Claim, Estimate, along, best_reading, everywhere, near
+from ..claims import Claim, Measured, along, best_reading, everywhere, near
 from ..figures import Sheet, Skipped, legend_above, panels, points, stacked
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles, sizes
 from .ensembles import COUNTS, DEGREES, EFFORTS, REAL_NETWORKS, SCALE_FREE
 
@@ -29,11 +29,11 @@ _DETECTIONS = np.linspace(0, 0.6**0.5, 31) ** 2  # closer where the size changes
 _R_LABEL = "mean fraction removed, $r$"
 
 
-def model_jobs(lab: Lab) -> list[Job]:
+def model_jobs(lab: Lab) -> list[LabJob]:
     return [*_jobs(lab, list(DEGREES)), *(ensembles.draws(lab, family) for family in DEGREES)]
 
 
-def real_jobs(lab: Lab) -> list[Job]:
+def real_jobs(lab: Lab) -> list[LabJob]:
     return _jobs(lab, _at_hand(lab))
 
 
@@ -66,7 +66,7 @@ def _at_hand(lab: Lab) -> list[str]:
     return [name for name in REAL_NETWORKS if ensembles.real_file(lab, name)]
 
 
-def _jobs(lab: Lab, families: Sequence[str]) -> list[Job]:
+def _jobs(lab: Lab, families: Sequence[str]) -> list[LabJob]:
     return [
         job
         for family in families
@@ -134,7 +134,7 @@ def _comparison(lab: Lab, families: Sequence[str], remark: str) -> Sheet:
 
 def _gaps(
     curves: xr.Dataset, name: str, acquaintance: str, unseen: xr.DataArray
-) -> list[tuple[str, Estimate]]:
+) -> list[tuple[str, Measured]]:
     """Quarantine minus the better of random and acquaintance vaccination."""
     ours = curves.sel(measure="Quarantine")
     rivals = curves.sel(measure=["RandomVaccination", acquaintance])
@@ -166,7 +166,7 @@ def against_effort(lab: Lab) -> Sheet:
         near(
             "Critical detection at T = 1, from theory",
             _CRITICAL_DETECTION,
-            Estimate(critical),
+            Measured(critical),
             5e-5,
         ),
         everywhere(

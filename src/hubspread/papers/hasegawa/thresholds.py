@@ -9,9 +9,9 @@ from matplotlib.colors import BoundaryNorm
 
 import hubspread as hs
 
-from ..claims import Estimate, along, everywhere, near, power_fit
+from ..claims import Measured, along, everywhere, near, power_fit
 from ..figures import COLOURS, Sheet, legend_above, panels, points, power_of_ten, stacked
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from . import sizes as our_theory
 from .ensembles import DEGREES, EFFORTS, PAPER_NODES, SCALE_FREE
@@ -22,13 +22,13 @@ _ABOVE_THRESHOLD = np.linspace(0.03, 1, 30) ** 2  # shares of the way to T = 1
 _T_LABEL = "transmissibility $T$"
 
 
-def curve_jobs(lab: Lab) -> list[Job]:
+def curve_jobs(lab: Lab) -> list[LabJob]:
     sizes = ensembles.network_sizes(lab)
     cases = itertools.product(DEGREES, sizes)
     return [job for case in cases for job in ensembles.quarantine(lab, *case)]
 
 
-def size_jobs(lab: Lab) -> list[Job]:
+def size_jobs(lab: Lab) -> list[LabJob]:
     return curve_jobs(lab) + [ensembles.below_threshold(lab, *case) for case in _CASES]
 
 
@@ -138,7 +138,7 @@ def phase_boundary(lab: Lab) -> Sheet:
     claim = near(subject, 3 / 7, power_fit(tiny[:9], thresholds[:9]), 0.01, "3/7 = ")
     tables = {"thresholds": stacked("network", curves), "small-detection": thresholds}
     tables["simulated"] = stacked("network", simulated)
-    mean = near("Scale-free: the mean degree", 3.844, Estimate(DEGREES[SCALE_FREE].mean), 0.0005)
+    mean = near("Scale-free: the mean degree", 3.844, Measured(DEGREES[SCALE_FREE].mean), 0.0005)
     caption = (
         "The paper shows the thresholds, and the right panel as an inset. The shading is ours: "
         "the mean fraction removed, r, by our theory. The circles hold the simulated r at "

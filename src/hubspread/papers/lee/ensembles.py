@@ -7,7 +7,7 @@ import numpy as np
 
 import hubspread as hs
 
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 
 MODEL = hs.SI(rate=1e-4)
 PAPER_NODES = 10**6
@@ -57,7 +57,7 @@ def mid_time(family: str) -> float:
     return FAMILIES[family][1]
 
 
-def whole(lab: Lab, family: str = SCALE_FREE, n_nodes: int | None = None) -> Job:
+def whole(lab: Lab, family: str = SCALE_FREE, n_nodes: int | None = None) -> LabJob:
     """Runs to the end."""
     plan = PLANS[lab.scale]
     n_nodes = n_nodes or plan.n_nodes[-1]
@@ -66,20 +66,20 @@ def whole(lab: Lab, family: str = SCALE_FREE, n_nodes: int | None = None) -> Job
     return _job("whole", family, n_nodes, counts, sizes=_sizes(n_nodes), times=_TIMES)
 
 
-def each_family(lab: Lab) -> list[Job]:
+def each_family(lab: Lab) -> list[LabJob]:
     return [whole(lab, family) for family in FAMILIES]
 
 
-def each_size(lab: Lab, family: str = SCALE_FREE) -> list[Job]:
+def each_size(lab: Lab, family: str = SCALE_FREE) -> list[LabJob]:
     return [whole(lab, family, n_nodes) for n_nodes in network_sizes(lab)]
 
 
-def first_hub(lab: Lab, family: str = SCALE_FREE) -> Job:
+def first_hub(lab: Lab, family: str = SCALE_FREE) -> LabJob:
     """Runs that stop at the first hub, so every scale can afford the paper's networks."""
     return _job("first hub", family, PAPER_NODES, PLANS[lab.scale].first_hub, sizes=[1])
 
 
-def first_nodes(lab: Lab, family: str = SCALE_FREE) -> Job:
+def first_nodes(lab: Lab, family: str = SCALE_FREE) -> LabJob:
     """Many runs that stop after `FIRST_NODES` nodes, on the paper's networks."""
     options = {"sizes": range(1, FIRST_NODES + 1), "hub_fraction": 0}  # wait for no hub
     return _job("first nodes", family, PAPER_NODES, PLANS[lab.scale].first_nodes, **options)
@@ -91,6 +91,8 @@ def _sizes(n_nodes: int) -> list[int]:
     return [*range(1, 10), *np.rint(10 ** (steps / 10)).astype(int).tolist(), n_nodes * 9 // 10]
 
 
-def _job(kind: str, family: str, n_nodes: int, counts: tuple[int, int], **grids: object) -> Job:
+def _job(kind: str, family: str, n_nodes: int, counts: tuple[int, int], **grids: object) -> LabJob:
     name = f"SI, {kind}, {family}, N = {n_nodes:,}"
-    return Job(name, hs.infection_times, random_network(family, n_nodes), (MODEL,), *counts, grids)
+    return LabJob(
+        name, hs.infection_times, random_network(family, n_nodes), (MODEL,), *counts, grids
+    )

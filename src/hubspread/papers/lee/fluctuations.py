@@ -20,7 +20,7 @@ from ..figures import (
     short_ticks,
     stacked,
 )
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from .ensembles import FAMILIES, FIRST_NODES, PAPER_NODES, SCALE_FREE
 from .statistics import between, curve, relative_sd
@@ -28,7 +28,7 @@ from .statistics import between, curve, relative_sd
 _DOUBLING = round(math.log10(2), 2)  # the power of N that doubles a value over a decade
 
 
-def jobs_of_both(lab: Lab) -> list[Job]:
+def jobs_of_both(lab: Lab) -> list[LabJob]:
     return [*ensembles.each_size(lab), ensembles.first_nodes(lab)]
 
 
@@ -83,7 +83,7 @@ def _draw_region(ax: Any, result: xr.Dataset, time_spread: xr.DataArray) -> list
     return span
 
 
-def ratio_jobs(lab: Lab) -> list[Job]:
+def ratio_jobs(lab: Lab) -> list[LabJob]:
     return [job for family in FAMILIES for job in ensembles.each_size(lab, family)]
 
 
@@ -130,7 +130,7 @@ def ratio(lab: Lab) -> Sheet:
     )
 
 
-def _scaled_ratio(job: Job, runs: xr.Dataset) -> xr.Dataset:
+def _scaled_ratio(job: LabJob, runs: xr.Dataset) -> xr.Dataset:
     """The ratio of the two means, with time in units of t_c."""
     crossover, times = hs.theory.timing.crossover_size(job.source), runs.time_to_reach.mean("run")
     unit = np.interp(np.log(crossover), np.log(times.n_infected), times)

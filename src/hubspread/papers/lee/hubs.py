@@ -10,7 +10,7 @@ import hubspread as hs
 
 from ..claims import (
     Claim,
-    Estimate,
+    Measured,
     about,
     best_reading,
     estimated,
@@ -20,7 +20,7 @@ from ..claims import (
     within,
 )
 from ..figures import COLOURS, Sheet, panels, points, stacked
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from .ensembles import FAMILIES, PAPER_NODES, SCALE_FREE
 from .statistics import EARLY_SIZE
@@ -82,9 +82,9 @@ def growth(lab: Lab) -> Sheet:
     return Sheet(image, tables, claims, caption)
 
 
-def _time_scale(runs: xr.Dataset, window: float) -> Estimate:
+def _time_scale(runs: xr.Dataset, window: float) -> Measured:
     fit = hs.analysis.growth_after_hub(runs, window)
-    return Estimate(1 / float(fit.growth_rate), float(fit.growth_rate_se / fit.growth_rate**2))
+    return Measured(1 / float(fit.growth_rate), float(fit.growth_rate_se / fit.growth_rate**2))
 
 
 def _local_rates(runs: xr.Dataset) -> xr.DataArray:
@@ -98,7 +98,7 @@ def _falls_to(rates: xr.DataArray, level: float) -> float:
     return float(np.interp(-level, -lowest_yet, falling.lag, right=np.nan))
 
 
-def hub_time_jobs(lab: Lab) -> list[Job]:
+def hub_time_jobs(lab: Lab) -> list[LabJob]:
     first_hubs = (ensembles.first_hub(lab, family) for family in FAMILIES)
     return [*first_hubs, ensembles.first_nodes(lab, _UNIFORM), ensembles.whole(lab)]
 
@@ -145,7 +145,7 @@ def hub_times(lab: Lab) -> Sheet:
 
 def _hub_time_claims(family: str, runs: xr.Dataset) -> list[Claim]:
     (mean, sd), fit = _LOG_HUB_TIMES[family], hs.analysis.lognormal_fit(runs.hub_time)
-    centre = Estimate(float(fit.mean_log), float(fit.mean_log_se), runs.sizes["run"])
+    centre = Measured(float(fit.mean_log), float(fit.mean_log_se), runs.sizes["run"])
     spread = estimated(runs, lambda some: _log_sd(some.hub_time))
     return [
         near(f"{family}: mean of ln t_hub", mean, centre, 0.05),
@@ -167,7 +167,7 @@ def _sizes_given(runs: xr.Dataset, hub_time: float) -> xr.DataArray:
     return runs["infected_at"][abs(runs.hub_time - hub_time) <= _HALF_WIDTH]
 
 
-def _share_of_spread(runs: xr.Dataset, hub_time: float) -> Estimate:
+def _share_of_spread(runs: xr.Dataset, hub_time: float) -> Measured:
     return estimated(runs, lambda at: _log_sd(_sizes_given(at, hub_time)) / _log_sd(at.infected_at))
 
 
@@ -192,7 +192,7 @@ def _draw_given_hub_time(ax: Any, inset: Any, runs: xr.Dataset) -> Any:
     return fits.drop_vars("time", errors="ignore")
 
 
-def index_case_jobs(lab: Lab) -> list[Job]:
+def index_case_jobs(lab: Lab) -> list[LabJob]:
     return [ensembles.first_hub(lab)]
 
 
@@ -223,7 +223,7 @@ def _mean_time(runs: xr.Dataset, name: str, value: int) -> float:
 
 
 def _index_case_claims(runs: xr.Dataset, distances: list[int]) -> list[Claim]:
-    def step(name: str, low: int, high: int) -> Estimate:
+    def step(name: str, low: int, high: int) -> Measured:
         return estimated(runs, lambda at: _mean_time(at, name, high) - _mean_time(at, name, low))
 
     steps = [(f"distance {far}", step("hub_distance", far - 1, far)) for far in distances[1:]]

@@ -8,7 +8,7 @@ import hubspread as hs
 
 from ..claims import Claim, everywhere
 from ..figures import COLOURS, Sheet, legend_above, panels, points, stacked
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from .ensembles import FAMILIES, MODEL, PAPER_NODES
 from .statistics import EARLY_SIZE, between, curve
@@ -50,13 +50,13 @@ def theory(lab: Lab) -> Sheet:
     return Sheet(image, {"means": stacked("network", tables)}, claims, caption)
 
 
-def _paper_time(job: Job, result: xr.Dataset) -> Any:
+def _paper_time(job: LabJob, result: xr.Dataset) -> Any:
     start = float(result.time_to_reach.sel(n_infected=EARLY_SIZE).mean())
     known = {"sizes": result.n_infected.values, "start_size": EARLY_SIZE, "start_time": start}
     return hs.theory.mean_infection_time(job.source, MODEL, method="lee", **known)
 
 
-def _table(job: Job, result: xr.Dataset) -> xr.Dataset:
+def _table(job: LabJob, result: xr.Dataset) -> xr.Dataset:
     sizes = result.n_infected.values
     degree = curve(result[["new_degree"]], lambda runs: runs.new_degree.mean("run"))
     summary = hs.analysis.time_summary(result)
@@ -74,7 +74,7 @@ def _table(job: Job, result: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _claims(family: str, job: Job, result: xr.Dataset) -> list[Claim]:
+def _claims(family: str, job: LabJob, result: xr.Dataset) -> list[Claim]:
     def start(runs: xr.Dataset) -> Any:
         return runs.time_to_reach.sel(n_infected=EARLY_SIZE, drop=True).mean()
 

@@ -10,7 +10,7 @@ import hubspread as hs
 
 from ..claims import Claim, Verdict, about, estimated, everywhere, near, within
 from ..figures import Sheet, panels, points, power_of_ten, short_ticks, stacked
-from ..lab import Job, Lab
+from ..lab import Lab, LabJob
 from . import ensembles
 from .ensembles import FAMILIES, PAPER_NODES, SCALE_FREE
 from .statistics import EARLY_SIZE, between, curve, relative_sd
@@ -19,11 +19,11 @@ _OTHERS = [family for family in FAMILIES if family != SCALE_FREE]
 _MID_TIME = ensembles.mid_time(SCALE_FREE)
 
 
-def main_jobs(lab: Lab) -> list[Job]:
+def main_jobs(lab: Lab) -> list[LabJob]:
     return [ensembles.whole(lab)]
 
 
-def other_jobs(lab: Lab) -> list[Job]:
+def other_jobs(lab: Lab) -> list[LabJob]:
     return [ensembles.whole(lab, family) for family in _OTHERS]
 
 

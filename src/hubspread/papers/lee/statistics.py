@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..claims import Estimate, along, jackknife
+from ..claims import Measured, along, jackknife
 
 #: The paper's fastest and slowest runs, and its theory's start, are all taken at this size.
 EARLY_SIZE = 100
@@ -25,7 +25,7 @@ def relative_sd(result: xr.Dataset, name: str) -> xr.Dataset:
     return curve(values.to_dataset(), lambda at: at[name].std("run", ddof=1) / at[name].mean("run"))
 
 
-def between(table: xr.Dataset, low: float, high: float = np.inf) -> list[tuple[str, Estimate]]:
+def between(table: xr.Dataset, low: float, high: float = np.inf) -> list[tuple[str, Measured]]:
     """The points of a `curve` in a range of times or sizes, for `everywhere`."""
     dimension: Any = table["value"].dims[0]
     part = table.sel({dimension: slice(low, high)})
