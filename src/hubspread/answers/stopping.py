@@ -97,7 +97,8 @@ def _advice(survey: Survey, decision: Decision, plan: str) -> tuple[str, str, st
     )
     unused = [OUTCOMES[name][1] for name, cost in comparison.costs(plan).items() if not cost.value]
     costs = listed([*costs_told(comparison, plan), *(f"no {noun}" for noun in unused)])
-    return action, averts, f"{costs.capitalize()}, in total, on average when one case arrives."
+    basis = "That is for all people together, on average, when one case arrives."
+    return action, averts, f"{costs.capitalize()}. {basis}"
 
 
 def _no_plan(decision: Decision) -> tuple[str, str, str]:
