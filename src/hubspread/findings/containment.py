@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -98,8 +98,7 @@ def _vaccination_list(study: Study, model: Any, effort: Estimate) -> Vaccination
     While that test leaves a doubt, the list grows a little.
     """
     network, job, n_nodes = study.network, study.job, study.n_nodes
-    is_discrete = model._has(Feature.GENERATIONS)
-    harmless = hs.DiscreteSIR(0) if is_discrete else replace(model._disease, rate=0)
+    harmless = hs.DiscreteSIR(0)
     coverage = float(np.fmax(effort.value, effort.high))
     for attempt in range(_MOST_ATTEMPTS):
         scheme = at_effort(network, hs.TargetedVaccination, coverage)

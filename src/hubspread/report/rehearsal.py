@@ -77,9 +77,9 @@ def smaller_steps() -> list[Callable[[], object]]:
         lambda: hs.node_risks(network, hs.SIR(1, 1), **_SMALL),
         lambda: hs.outbreak_sizes(network, hs.DiscreteSIR([0.5, 1]), **_SMALL),
         lambda: hs.outbreak_sizes(network, synergy, **_SMALL),
+        lambda: hs.simulate(network, discrete),
         lambda: hs.theory.final_size(network, synergy),
         lambda: import_module("matplotlib.figure"),
-        lambda: hs.simulate(network, hs.SI().as_compartments()),
     ]
 
 
