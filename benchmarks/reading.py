@@ -1,8 +1,9 @@
-"""Reading numbered nodes against igraph and named ones against pandas, and the binary form."""
+"""Reading numbered nodes against igraph and named ones against pandas, and the other formats."""
 
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import igraph
@@ -108,6 +109,43 @@ def names(folder: Path) -> None:
         )
 
 
+def other_formats(folder: Path) -> None:
+    """The same network in each format, against igraph where it reads that, and from memory."""
+    network = hs.ErdosRenyi(50_000, 8).sample(seed=1)
+    pairs, nodes = network.edges().tolist(), range(network.n_nodes)
+    texts = {
+        "a.net": f"*Vertices {len(nodes)}\n*Edges\n" + lines("{} {}", np.add(pairs, 1)),
+        "a.gml": "graph [\n"
+        + lines("node [ id {} ]", zip(nodes))
+        + lines("edge [ source {} target {} ]", pairs)
+        + "]\n",
+        "a.dl": f"dl n={len(nodes)} format=edgelist1\ndata:\n" + lines("{} {}", np.add(pairs, 1)),
+        "a.sif": lines("p{} pp p{}", pairs),
+        "favites.txt": lines("NODE\t{}\t.", zip(nodes)) + lines("EDGE\t{}\t{}\t.\tu", pairs),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    hs.write_network(network, folder / "a.graphml")
+    for name in [*texts, "a.graphml"]:
+        work = {"hubspread": partial(hs.read_network, folder / name)}
+        if name.endswith((".net", ".gml", ".dl", ".graphml")):
+            work["igraph"] = partial(igraph.read, str(folder / name))
+        seconds = interleaved(work, rounds=3)
+        print(f"{name}:", ", ".join(f"{who} {time:.2f} s" for who, time in seconds.items()))
+    named = [(f"p{a}", f"p{b}") for a, b in pairs]
+    matrix = hs.ErdosRenyi(10**6, 8).sample(seed=1).to_scipy()
+    work = {
+        "from_edges with names": partial(hs.Network.from_edges, named),
+        "igraph's TupleList": partial(igraph.Graph.TupleList, named),
+        "as_network of a SciPy matrix of a million nodes": partial(hs.as_network, matrix),
+    }
+    print(", ".join(f"{who} {time:.2f} s" for who, time in interleaved(work, rounds=3).items()))
+
+
+def lines(pattern: str, rows) -> str:
+    return "".join(pattern.format(*row) + "\n" for row in rows)
+
+
 def binary_form(folder: Path) -> None:
     path = folder / "network.npz"
     began = time.perf_counter()
@@ -125,6 +163,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         edge_lists(Path(folder))
         names(Path(folder))
+        other_formats(Path(folder))
         binary_form(Path(folder))
 
 

@@ -5,6 +5,8 @@ from .base.errors import HubspreadWarning as HubspreadWarning
 from .base.errors import InputError as InputError
 from .base.errors import NoFormulaError as NoFormulaError
 from .base.version import __version__ as __version__
+from .formats.cases import Cases as Cases
+from .formats.cases import read_cases as read_cases
 from .formats.contact_lists import read_contacts as read_contacts
 from .formats.convert import as_network as as_network
 from .formats.reading import read_network as read_network

@@ -77,6 +77,37 @@ def test_an_unwritable_path_fails_before_the_work(cli, monkeypatch, line):
     assert "Cannot write" in cli(line, status=2).err
 
 
+@pytest.mark.parametrize(
+    ("text", "flags", "n_nodes"),
+    [
+        ("id,infector\n1,0\n2,1\n3,1\n", "--nobody 0", 3),
+        ("id,infector\n1,0\n2,1\n3,1\n", "--nobody ''", 4),
+        ("class,from,to\nA,1,2\nB,2,3\nC,3,4\n", "--within no", 4),
+        ("class,from,to\nA,1,2\nB,2,3\nC,3,4\n", "--within class", 6),
+        ("from,to\nZo\xeb,Bo\n", "--encoding cp1252", 2),
+    ],
+)
+def test_a_refusal_offers_flags_that_work(cli, text, flags, n_nodes):
+    Path("odd.csv").write_bytes(text.encode("cp1252"))
+    assert flags in cli("info odd.csv", status=2).err
+    assert cli.json(f"info odd.csv {flags}")["n_nodes"] == n_nodes
+
+
+def test_direction_can_be_dropped(cli):
+    Path("arcs.txt").write_text("# Directed\n1 2\n2 3\n")
+    assert cli.json("info arcs.txt")["directed"]
+    assert not cli.json("info arcs.txt --undirected")["directed"]
+
+
+def test_fit_says_what_it_read_before_it_begins(cli):
+    rows = "".join(f"2024,{week},{area},{week},1\n" for week in (9, 10) for area in "NS")
+    Path("weeks.csv").write_text(f"year,week,area,flu,measles\n{rows}")
+    line = "fit absent.txt --cases weeks.csv --infectious-period 4"
+    assert "--count flu or --count measles" in cli(line, status=2).err
+    printed = cli(f"{line} --count flu --weeks mmwr --cases-where 'area == N'", status=2)
+    assert printed.out.startswith("Read 19 cases from 25 February 2024 to 9 March 2024 ('flu', by")
+
+
 def test_labels_stay_text(cli):
     chain = ["first", "=1+1", "[bold]x[/bold]", "\x1b[2J", "007", "7"]
     hs.write_network(hs.Network.from_edges(pairwise(chain)), "odd.npz")

@@ -124,9 +124,8 @@ def test_a_page_holds_nothing_private_and_users_text_stays_text(cli):
         for kind, data in re.findall(r'data:(\w+)/[^,"]*base64,([^"]+)', page)
     ]
     whole = page + "".join(content for _, content in embedded)
-    for private in "Elm Street", "\x1b":
+    for private in "Elm Street", "address", str(here), "\x1b":
         assert private not in whole
-    assert str(here) not in page.partition("<footer")[2]
     assert "\x1b" not in printed
     for kind, content in embedded:
         if kind == "image":

@@ -1,6 +1,6 @@
 """Reading timed contacts."""
 
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 
 import networkx
 import numpy as np
@@ -74,6 +74,8 @@ def test_times_as_people_write_them(read, header, first, second):
         ("date,start,end,i,j\n2024-01-01,23:30,23:35,1,2\n2024-01-02,0:15,0:30,2,3\n", {}),
         ("day,start,end,i,j\n1,23:30,23:35,1,2\n2,0:15,0:30,2,3\n", {}),
         ("2024-01-01 23:30 2024-01-01 23:35 1 2\n2024-01-02 0:15 2024-01-02 0:30 2 3\n", {}),
+        ("week,day,start,end,i,j\n1,7,23:30,23:35,1,2\n2,1,0:15,0:30,2,3\n", {}),
+        ("day,hour,minute,i,j,minutes\n1,23,30,1,2,5\n2,0,15,2,3,15\n", {}),
         ("i,j,t,end\n1,2,10,\n2,3,55,70\n", {"unit": "min", "resolution": "5min"}),
     ],
 )
@@ -87,14 +89,14 @@ def test_a_row_lasts_the_step_of_the_data_even_if_few_rows_are_kept(read):
     assert [row[2:] for row in rows(read(text, **options))] == [(0, 5), (5, 10), (10, 15), (30, 35)]
     assert rows(read(text, where="column 4 <= 4", **options)) == [(7, 8, 0, 5), (7, 8, 30, 35)]
     assert rows(read(text, resolution=0, **options))[1] == (8, 9, 5, 5)
+    assert rows(read("i,j,week\n1,2,1\n2,3,3\n"), 7) == [(1, 2, 0, 1), (2, 3, 2, 3)]
     days = read("date,i,j\n20240131,1,2\n20240201,2,3\n")
     assert rows(days, 1) == [(1, 2, 0, 1), (2, 3, 1, 2)]
 
 
 def test_one_stray_time_does_not_shorten_every_contact(read):
     text = "t,i,j\n" + "".join(f"{time},1,2\n" for time in [1, *range(0, 1000, 20)])
-    with pytest.warns(hs.HubspreadWarning, match="lasts 20 seconds"):
-        read(text, unit="s")
+    assert rows(read(text, unit="s"), 1 / 86_400)[0][2:] == (1, 21)
 
 
 def test_contacts_listed_from_both_sides_count_once(read):
@@ -141,7 +143,7 @@ def test_dynamic_gexf(read, edge):
 
 def test_gexf_with_dates_timestamps_or_changing_weights(read):
     dated = gexf('<edge source="a" target="b" start="2024-02-28" end="2024-03-01"/>')
-    assert rows(read(dated), 1) == [("a", "b", 0, 2)]
+    assert rows(read(dated), 1) == [("a", "b", 0, 3)]  # the end is inclusive
     stamped = gexf('<edge source="a" target="b" timestamps="&lt;[1, 2, 4]&gt;"/>')
     assert [row[2:] for row in rows(read(stamped, unit="min"))] == [(0, 1), (1, 2), (3, 4)]
     values = "".join(
@@ -154,25 +156,32 @@ def test_gexf_with_dates_timestamps_or_changing_weights(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("i,j,start,end\n1,2,1,2\n2,3,5,4\n", {"unit": "s"}, r"line 3.*ends \('4'\) before.*Mend"),
-        ("t,i,j\n1/1/2024,1,2\n1/2/2024,2,3\n", {}, "line 3.*01 February.*02 January.*year first"),
+        ("i,j,start,end\n1,2,1,2\n2,3,5,4\n", {"unit": "s"}, "line 3.*ends before.*Mend"),
+        ("t,i,j\n1/1/2024,1,2\n1/2/2024,2,3\n", {}, "line 3.*1 February.*2 January.*year first"),
         ("t,i,j\n24/02/13,1,2\n24/02/14,2,3\n", {}, "line 2.*year first"),
         ("t,i,j\n13/1/2024,1,2\n1/14/2024,2,3\n", {}, "line 3.*1/14/2024"),
         ("t,i,j\n2024-02-30,1,2\n", {}, "line 2.*2024-02-30"),
         ("t,i,j\n20,1,2\n40,2,3\n", {}, "line 2.*without a unit.*unit='s'"),
         ("t,i,j\n0,1,2\n1,2,3\n8,1,3\n", {"unit": "d", "repeat": 7}, "line 4.*repeat=9"),
-        ("t,i,j\n0,1,2\n,2,3\n", {"unit": "s"}, "line 3.*missing"),
+        ("t,i,j\n0,1,2\n,2,3\n", {"unit": "s"}, "line 3, 't' is ''"),
         ("t,i,j\n0,1,2\n1,1,2\nsoon,2,3\n", {"unit": "s"}, "line 4.*'soon'"),
-        ("t,i,j\n0,1,2\ninf,2,3\n", {"unit": "s"}, "line 3.*infinite"),
-        ("t,i,j\n2024-01-01 9:00,1,2\n9:30,2,3\n", {}, "line 3.*in one way"),
+        ("t,i,j\n0,1,2\ninf,2,3\n", {"unit": "s"}, "line 3, 't' is 'inf'"),
+        ("t,i,j\n2024-01-01 9:00,1,2\n9:30,2,3\n", {}, "line 3.*like '2024"),
         ("t,i,j\n9:00,1,2\n9:30,2,3\n", {"unit": "s"}, "bare numbers"),
         ("t,i,j\n5,1,2\n5,2,3\n", {"unit": "s"}, "resolution="),
-        ("i,j,t,end\n1,2,1,\n2,3,5,7\n", {"unit": "s"}, "line 2.*no end.*resolution="),
+        ("t,end,i,j\n9:00,9:30,1,2\n9:40,9:40,2,3\n", {}, "line 3.*no length.*resolution="),
+        ("t,i,j\n2024-03-10 1:00 CST,1,2\n2024-03-10 3:00 CDT,2,3\n", {}, "line 2.*CST"),
+        ("t,i,j\n23:00,1,2\n23:30,2,3\n0:00,1,3\n", {}, "several days"),
+        ("i,j,ab,bis\n1,2,9:00,9:05\n2,3,9:45,10:00\n", {"time": "ab"}, "end='bis'"),
         ("i,j,t,end\n1,2,1,2\n", {"unit": "s", "resolution": "1s"}, "every row has one"),
-        ("i,j,t,end\n1,2,9:00,2024-01-01\n", {}, "same way"),
+        ("i,j,t,end\n1,2,9:00,2024-01-01\n", {}, "like the others"),
         ("1 2 10 15\n2 3 55 70\n", {"unit": "s", "columns": (1, 2)}, "time="),
-        ("day,time,i,j\n1,5,1,2\n1,6,1,2\n2,5,1,2\n2,7,1,3\n", {"unit": "s"}, "'day' or 'time'"),
-        ("0 10 1 2\n20 40 2 3\n", {"unit": "s"}, "time=1 and end=2"),
+        (
+            "day,time,i,j\n1,5,1,2\n1,6,1,2\n2,5,1,2\n2,7,1,3\n",
+            {"unit": "s"},
+            "time='day' or time='time'",
+        ),
+        ("0 10 1 2\n20 40 2 3\n", {"unit": "s"}, "end=2 or end=False"),
         ("source,target\n1,2\n", {}, "no times"),
         ("t,i,j\n0,1,2\n", {"time": "when"}, "time is 'when'.*'t'"),
         ("t,i,j\n0,1,2\n", {"unit": "parsec"}, "unit is 'parsec'"),
@@ -183,23 +192,6 @@ def test_gexf_with_dates_timestamps_or_changing_weights(read):
 def test_bad_input_names_the_row_and_the_remedy(read, text, options, message):
     with pytest.raises(hs.InputError, match=message):
         read(text, **options)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("t,i,j\n23:00,1,2\n23:30,2,3\n0:00,1,3\n", "go back on line 4"),
-        ("t,end,i,j\n9:00,9:30,1,2\n9:40,9:40,2,3\n", "line 3.*instant"),
-    ],
-)
-def test_doubts(read, text, message):
-    with pytest.warns(hs.HubspreadWarning, match=message):
-        read(text)
-
-
-def test_a_second_column_of_times_is_not_passed_over_in_silence(read):
-    with pytest.warns(hs.HubspreadWarning, match="'bis' holds times too"):
-        read("i,j,ab,bis\n1,2,9:00,9:05\n2,3,9:45,10:00\n", time="ab")
 
 
 def test_a_fixed_network_says_how_to_use_its_times(tmp_path):
@@ -227,8 +219,7 @@ def test_sociopatterns(public_networks, name, n_nodes, n_contacts, n_groups):
 def test_the_codes_of_bluetooth_scans_are_not_silently_people(read):
     scans = "# timestamp,user_a,user_b,rssi\n0,0,-1,0\n0,1,-2,-70\n0,3,5,-88\n"
     scans += "300,3,-1,0\n300,1,5,-70\n600,0,1,-75\n600,3,-2,-80\n"
-    with pytest.warns(hs.HubspreadWarning, match="-2 counts as a node, first on line 3"):
-        read(scans, unit="s")
+    assert read(scans, unit="s").labels.tolist() == [0, 1, 3, 5]
     assert read(scans, unit="s", where="user_b >= 0").labels.tolist() == [0, 1, 3, 5]
 
 
@@ -242,10 +233,9 @@ def test_single_letters_under_the_usual_header(read, text):
     ("text", "message"),
     [
         ("time,duration_min\n8:00,30\n9:00,<1\n10:00,10", "line 3, 'duration_min' is '<1'"),
-        ("time,duration\n8:00,30 min\n9:00,5 min\n10:00,10 min", "unit into the heading"),
+        ("time,duration\n8:00,30 min\n9:00,5 min\n10:00,10 min", "unit in the heading"),
         ("start,end\n8:00,8:10\n9:00,ongoing\n10:00,10:10", "line 3, 'end' is 'ongoing'"),
-        ("month,day,time\n3,30,8:00\n3,31,8:00\n4,1,8:00", "begin again with each 'month'"),
-        ("week,day,time\n1,6,8:00\n1,7,8:00\n2,1,8:00", "begin again with each 'week'"),
+        ("month,day,time\n3,30,8:00\n3,31,8:00\n4,1,8:00", "with its year"),
         ("weekday,time\nMonday,8:00\nTuesday,9:00\nTuesday,10:00", "number the days"),
     ],
 )
@@ -272,7 +262,66 @@ def test_spells_replace_the_interval_that_frames_them(read):
     assert rows(contacts) == [("a", "b", 0, 1), ("a", "b", 9, 10)]
 
 
-def test_a_value_in_another_letter_case_is_pointed_out(read):
+def test_a_value_in_another_letter_case_is_the_same(read):
     text = "t,i,j,place\n0,1,2,Ward\n1,2,3,ward\n2,1,3,office\n"
-    with pytest.warns(hs.HubspreadWarning, match="also holds 'Ward'"):
-        read(text, unit="min", where="place == ward")
+    assert read(text, unit="min", where="place == ward").n_contacts == 2
+
+
+def test_contacts_keep_their_calendar(read):
+    contacts = read("time,i,j\n1970-01-03 06:00+02:00,1,2\n1970-01-03 07:00+02:00,2,3\n")
+    assert contacts._origin == 2.25
+    assert read("time,i,j\n6:00,1,2\n7:00,2,3\n")._origin is None
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    "kind", [str, pd.Timestamp, datetime.fromisoformat, date.fromisoformat, np.datetime64]
+)
+def test_the_edge_lists_of_networkx(tmp_path, kind, delimiter):
+    graph = networkx.MultiGraph()
+    for a, b, day in ("a", "b", 1), ("a", "b", 4), ("b", "c", 2):
+        graph.add_edge(a, b, weight=np.float64(day / 2), time=kind(f"2024-03-0{day}"))
+    networkx.write_edgelist(graph, tmp_path / "list", delimiter=delimiter)
+    contacts = hs.read_contacts(tmp_path / "list", resolution="1d", weight=True)
+    assert rows(contacts, 1) == [("a", "b", 0, 1), ("a", "b", 3, 4), ("b", "c", 1, 2)]
+    assert contacts._rows.weights.tolist() == [0.5, 2, 1]
+
+
+def test_konect_adds_and_removes_links(read):
+    text = "% sym dynamic\n1 2 +1 0\n2 3 +1 9\n2 1 -1 10\n3 4 -1 5\n1 2 +1 11\n2 3 -1 12\n"
+    expected = [(1, 2, 0, 10), (1, 2, 11, 12), (2, 3, 9, 12), (3, 4, 0, 5)]
+    assert sorted(rows(read(text, unit="min"))) == expected
+
+
+def test_messages_at_any_second_have_no_step(read):
+    times = np.cumsum(np.random.default_rng(1).exponential(280, 3000).astype(int) + 1)
+    text = "i j t\n" + "".join(f"{n % 7} {n % 5 + 7} {time}\n" for n, time in enumerate(times))
+    with pytest.raises(hs.InputError, match=r"no regular step.*resolution=0"):
+        read(text, unit="s")
+
+
+def weight(value, start, end):
+    entry = f'<attvalue for="weight" value="{value}" start="{start}" end="{end}"/>'
+    return f"<attvalues>{entry}</attvalues>"
+
+
+@pytest.mark.parametrize(
+    ("edge", "exposure"),
+    [
+        (f'start="0" end="10">{weight(3, 0, 1)}', 12),
+        (f'weight="7" start="0" end="10">{weight(1, 0, 5)}{weight(3, 5, 10)}', 20),
+        ('><spells><spell start="0" end="10"/><spell start="1" end="10"/></spells>', 10),
+    ],
+)
+def test_gexf_weights_and_overlapping_spells(read, edge, exposure):
+    text = gexf(f'<edge source="a" target="b" {edge}</edge>')
+    weighted = True if "attvalue" in edge else None
+    assert read(text, unit="d", weight=weighted)._rows.exposures().sum() == pytest.approx(exposure)
+
+
+def test_gexf_has_a_time_zone(read):
+    text = gexf(
+        '<edge source="a" target="b" start="2024-03-10T01:30:00" end="2024-03-10T03:30:00"/>'
+    )
+    zoned = text.replace("<graph ", '<graph timezone="America/Los_Angeles" ')
+    assert (rows(read(text))[0][3], rows(read(zoned))[0][3]) == (120, 60)

@@ -53,6 +53,11 @@ def test_frames(links):
     assert hs.as_network(nx.to_pandas_adjacency(graph()).iloc[:, ::-1], weight=True) == EXPECTED
 
 
+def test_tables_of_other_libraries():
+    table = pytest.importorskip("pyarrow").table({"source": ["a", "b"], "target": ["b", "c"]})
+    assert hs.as_network(table) == hs.as_network([("a", "b"), ("b", "c")])
+
+
 def test_a_network_is_returned_as_it_is():
     assert hs.as_network(EXPECTED) is hs.as_network(EXPECTED, weight=True) is EXPECTED
 
@@ -68,7 +73,7 @@ def test_a_network_is_returned_as_it_is():
         (sparse.csr_array((2, 3)), {}, "square"),
         (np.eye(2), {}, "matrix or two links"),
         (pd.DataFrame({"a": [1, 2], "b": [2, None]}), {}, "row 2"),
-        (pd.DataFrame([[1, 2, 3], [2, 3, 4], [3, 4, 5]]), {}, "Rename"),
+        (pd.DataFrame([[1, 2, 3], [2, 3, 4], [3, 4, 5]]), {}, "columns="),
         (3, {}, "network is 3"),
     ],
 )

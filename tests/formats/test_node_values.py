@@ -40,7 +40,7 @@ def people():
         "id,class,age\n9,B,4\n3,B,2\n2,A,1\n1,A,3\n",
         "9\tB\t4\n3\tB\t2\n2\tA\t1\n1\tA\t3\n",
         "# id class age\n9 B 4\n3 B 2\n2 A 1\n1 A 3\n",
-        "Pupils in May;;\n\nKlasse;Kind;Alter\nB;9;4\nB;3;2\nA;2;1\nA;1;3\n",
+        "Pupils in May;;\n\nKlasse;Schüler;Age\nB;9;4\nB;3;2\nA;2;1\nA;1;3\n",
         ",id,class,age\n0,9,B,4\n1,3,B,2\n2,2,A,1\n3,1,A,3\n",
         '"class" "age"\n"9" "B" 4\n"3" "B" 2\n"2" "A" 1\n"1" "A" 3\n',
         "id,class,age\n9.0,B,4\n3.0,B,2\n2.0,A,1\n1.0,A,3\nTotal,,10\n",
@@ -79,7 +79,7 @@ def test_missing_nodes_are_counted(attach):
     ("table", "message"),
     [
         ("", "empty"),
-        ("id,class\n", "no nodes"),
+        ("id,class\n", "no rows"),
         ("id,class\n1,A\n,B\n", "line 3.*label is missing"),
         (",A\n1,A\n2,B\n", "line 1.*label is missing"),
         ("id,class\n1,A\n2,B,C\n3,A\n", "line 3"),
@@ -120,7 +120,7 @@ def test_the_classes_beside_a_contact(read, text, name):
 def test_a_class_that_changes_is_not_kept(read):
     network = read("t,i,j,Ci,Cj\n20,1,2,A,B\n40,2,3,C,B\n")
     assert network.attributes.empty
-    assert "2 has another value on line 3" in " ".join(network.notes)
+    assert "they change for a node" in " ".join(network.notes)
 
 
 @pytest.mark.parametrize("kind", ["graphml", "gexf", "gml", "networkx", "igraph"])
@@ -188,10 +188,15 @@ def test_each_node_gets_its_own_class(tmp_path, table, classes):
     assert attached(tmp_path, "1,2\n2,3\n3,1\n", table)["class"].tolist() == classes
 
 
-def test_a_first_row_that_may_be_a_header_is_doubted(tmp_path):
-    table = "Staff member,Job title\nAnn,nurse\nBo,porter\nCy,nurse\n"
-    with pytest.warns(hs.HubspreadWarning, match="If that row is a header"):
-        attached(tmp_path, "Ann,Bo\nBo,Cy\n", table)
+def test_a_first_row_that_may_be_a_header_is_refused(tmp_path):
+    with pytest.raises(hs.InputError, match=r"may be a header.*node_column='Nimi'"):
+        attached(tmp_path, "Ann,Bo\nBo,Cy\n", "Nimi,Ammatti\nAnn,nurse\nBo,porter\nCy,nurse\n")
+
+
+def test_people_within_households_find_their_attributes(tmp_path, read):
+    (path := tmp_path / "people.csv").write_text("hh,no,age\nB,2,4\nA,1,1\nA,2,2\nB,1,3\n")
+    network = read("household,from,to\nA,1,2\nB,1,2", nodes=path, node_column="hh,no")
+    assert network.attributes["age"].to_dict() == {"A-1": 1, "A-2": 2, "B-1": 3, "B-2": 4}
 
 
 @pytest.mark.parametrize("values", [{"true": 0, "false": 1}, {"TRUE": 0, "FALSE": 1}])

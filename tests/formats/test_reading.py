@@ -190,6 +190,7 @@ def test_parquet(read, links):
         ("*Vertices 2\n*Edges\n1 3", "a", "line 3"),
         ("graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", "a", "line 2"),
         (zipped({"a.csv": "1,2", "b.csv": "3,4"}), "a", "'a.csv', 'b.csv'"),
+        (workbook(a=[["from", "to"], [1, 2], ["#N/A", "#N/A"]]), "a", "spreadsheet error"),
         (workbook(far=[[1, 2], *[[]] * 9999, {"XFD": 1}]), "a", "stray cells"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",

@@ -7,7 +7,7 @@ import pytest
 
 import hubspread as hs
 from hubspread.base.text import spreadsheet_safe
-from hubspread.formats import cells, reading
+from hubspread.formats import cells, detection, xml_graphs
 
 SAMPLES = Path(__file__).parent / "samples" / "tables"
 pytestmark = pytest.mark.filterwarnings("error::hubspread.HubspreadWarning")
@@ -72,10 +72,9 @@ def test_samples_are_refused(name):
     assert ("format=" in str(refusal.value)) == ("format=" in REFUSED[name])
 
 
-def test_samples_are_doubted():
-    with pytest.warns(hs.HubspreadWarning, match="'unknown' counts as a node"):
-        hs.read_network(SAMPLES / "unknown_first.csv")
-    with pytest.warns(hs.HubspreadWarning, match="weight='count'"):
+def test_samples_are_not_guessed_at():
+    assert "unknown" not in hs.read_network(SAMPLES / "unknown_first.csv").labels
+    with pytest.raises(hs.InputError, match="weight='count'"):
         hs.read_network(SAMPLES / "times_last.txt", columns=(1, 2), weight=True)
 
 
@@ -201,8 +200,8 @@ def test_pajek_defaults(read, links):
     assert links(two_kinds) == {(1, 3): 2.5}
 
 
-def test_other_disagreements_are_warned_of(read):
-    with pytest.warns(hs.HubspreadWarning, match="both 'weight' and 'value'"):
+def test_other_disagreements_are_refused(read):
+    with pytest.raises(hs.InputError, match="weight='weight' or weight='value'"):
         read(GML.format("value 3"), weight=True)
     with pytest.raises(hs.InputError, match="other triangle"):
         read(BANNER + "real symmetric\n2 2 2\n1 2 2\n2 1 3", weight=True)
@@ -228,18 +227,33 @@ def test_refusals(read, text, message):
     "template",
     [
         '<graphml><graph><edge source="a" target="@"/></graph></graphml>',
-        GRAPHML.format("@"),
+        GRAPHML.format("@").replace('<data key="w">2</data>', ""),
         GML.format('label "@"'),
-        '*Vertices 2\n1 "@"\n*Edges\n1 2',
         "dl n=2 labels: a @ data: 0 1 1 0",
-        "NODE\ta\t.\nNODE\t@\t.",
     ],
 )
 def test_the_limit_on_a_cell_holds_in_every_format(read, monkeypatch, template):
     monkeypatch.setattr(cells, "LONGEST_CELL", 100)
+    monkeypatch.setattr(xml_graphs, "LONGEST_CELL", 100)
     read(template.replace("@", "x" * 100))
     with pytest.raises(hs.InputError, match="16 MiB"):
         read(template.replace("@", "x" * 101))
+
+
+def test_the_limit_on_a_cell_holds_in_rows_of_text(read):
+    with pytest.raises(hs.InputError, match="16 MiB"):
+        read(f'*Vertices 2\n1 "{"x" * 2**24}"\n*Edges\n1 2')
+
+
+def test_xml_in_all_its_spellings(read):
+    text = """<?xml version='1.0'?><!DOCTYPE graphml SYSTEM "a>b"><!-- <node id="no"/> -->
+    <g:graphml><g:key id="k" for="node" attr.name="note"/><g:graph><?pi <edge?>
+    <g:node id = 'a"&gt;&#x41;'><g:data key="k"> <![CDATA[<b>&]]> "" </g:data></g:node >
+    <g:edge target="x>y"
+     source='a">A' /></g:graph></g:graphml>"""
+    network = read(text)
+    assert network.edges().tolist() == [['a">A', "x>y"]]
+    assert network.attributes["note"].iloc[0] == '<b>& ""'
 
 
 def test_the_limit_on_a_cell_holds_in_binary_files(read, monkeypatch, tmp_path):
@@ -261,6 +275,6 @@ def test_running_out_of_memory_is_blamed_on_the_file(read, monkeypatch):
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr(reading, "text_rows", exhaust)
+    monkeypatch.setattr(detection, "text_rows", exhaust)
     with pytest.raises(hs.InputError, match="out of memory while reading it"):
         read("1 2")

@@ -1,6 +1,7 @@
 """What is written is read back."""
 
 import csv
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 import hubspread as hs
 from hubspread.base.text import spreadsheet_restored, spreadsheet_safe
 from hubspread.formats import writing
+from hubspread.formats.tables.node_cells import may_be_misread
 
 AWKWARD = st.sampled_from(
     [
@@ -44,7 +46,9 @@ def networks(draw, kinds, isolated):
 def written_and_read(network, path):
     hs.write_network(network, path)
     with warnings.catch_warnings(action="ignore"):
-        return hs.read_network(path, weight=network.weights is not None, directed=network.directed)
+        options = {"weight": network.weights is not None, "directed": network.directed}
+        is_list = path.suffixes[0] not in (".npz", ".graphml") and may_be_misread(network.labels)
+        return hs.read_network(path, nobody=() if is_list else None, **options)
 
 
 @pytest.mark.parametrize("name", ["a.npz", "a.graphml", "a.graphml.xz"])
@@ -61,7 +65,10 @@ def test_edge_lists_keep_links_and_labels(tmp_path, links, name, network):
     with warnings.catch_warnings(record=True, action="always") as caught:
         again = written_and_read(network, tmp_path / name)
     if caught:
-        assert all(label in ("-1", "7", "2.0") or label.isdecimal() for label in network.labels)
+        texts = list(map(str, network.labels))
+        is_numeric = all(text in ("-1", "7", "2.0") or text.isdecimal() for text in texts)
+        is_decomposed = not unicodedata.is_normalized("NFC", " ".join(texts))
+        assert is_numeric or is_decomposed or may_be_misread(network.labels)
     else:
         assert links(again) == links(network)
         assert network.directed or again == network

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -25,3 +27,11 @@ def test_the_other_spelling_matches_only_where_the_given_one_is_absent():
 def test_an_unknown_label_is_named(label):
     with pytest.raises(hs.InputError, match=r"start names .* such as 9, 7"):
         find_labels(label_array([9, 7]), [label], "start")
+
+
+@pytest.mark.parametrize("odd", ["", "é\ud800", "a\0b", 7])
+def test_many_names_are_numbered_as_first_met(odd):
+    names = [f"p{n * n % 1009}" for n in range(60_000)] + [odd, "p1", odd]
+    network = hs.Network.from_edges(list(pairwise(names)))
+    assert network.labels.tolist() == list(dict.fromkeys(names))
+    assert ["p1", odd] in network.edges().tolist()

@@ -205,9 +205,9 @@ def test_a_measure_keeps_to_the_clock_of_the_counts():
     assert fitted.time[fitted.cases.any("sample")].max() == 15
 
 
-@pytest.mark.skip("contacts keep no dates yet")
 @pytest.mark.parametrize("began", [None, "2024-03-07"])
 def test_dated_contacts_and_measures_keep_to_the_dates_of_the_cases(began):
+    warnings.filterwarnings("ignore", "The estimate of began sits at the upper end")
     hour, town = pd.Timedelta("1h"), hs.ErdosRenyi(200, 8).sample(seed=1)
     days = pd.date_range("2024-03-04", periods=5)
     rows = [(a, b, day + 8 * hour, day + 16 * hour) for day in days for a, b in town.edges()]

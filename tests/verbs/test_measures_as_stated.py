@@ -241,7 +241,6 @@ def test_sequences_in_a_kind_that_is_listed_twice_get_a_dimension_each():
     )
 
 
-@pytest.mark.skip("contacts keep no dates yet")
 def test_dates_count_from_the_start_of_dated_contacts():
     rows = {"id1": ["a"], "id2": ["b"], "start": ["2024-03-04 00:00"], "end": ["2024-03-24 00:00"]}
     contacts, model = hs.read_contacts(pd.DataFrame(rows)), hs.SIR(0.1, hs.Fixed(9))

@@ -13,8 +13,9 @@ from ..base.words import listed
 from .answer import OUTPUT, Saving
 from .disease import DISEASE, DiseaseFlags
 from .running import RUNNING, Running
-from .sources import NETWORK, READING, Reading
+from .sources import CASE_READING, NETWORK, READING, CaseReading, Reading
 from .study import studying
+from .terminal import say, tell
 from .values import Count, Number, given, number, refuse_unused
 
 if TYPE_CHECKING:
@@ -32,13 +33,13 @@ def fit(
     state: Annotated[str | None, Parameter(metavar="NAME")] = None,
     reporting: Number = None,
     began: _Day = None,
-    interval: Annotated[str | None, Parameter(metavar="DAYS")] = None,
     until: _Day = None,
     samples: Count = None,
     plans: Annotated[str | None, Parameter(metavar="FILE")] = None,
     plan: Annotated[str | None, Parameter(metavar="NAME")] = None,
     disease: DiseaseFlags = DISEASE,
     output: Saving = OUTPUT,
+    case_reading: CaseReading = CASE_READING,
     reading: Reading = READING,
     running: Running = RUNNING,
 ) -> None:
@@ -47,7 +48,7 @@ def fit(
     Parameters
     ----------
     cases
-        A table of new cases by day number or date. An absent row is a gap, and not a zero.
+        A line list, or a table of cases by day, week or month. An absent count is a gap, not a 0.
     unknown
         What to estimate, such as r0=1:4,reporting=0.2:1; by default R0, from 0.5 to 6 or to the
         highest that the network allows.
@@ -57,8 +58,6 @@ def fit(
         The share of cases that is counted; by default all.
     began
         When the index cases were infected; by default day 0, or unknown if the counts have dates.
-    interval
-        The days that each count covers, or 'since' for all the time since the row before.
     until
         Forecast up to this day or date; by default as far ahead as the counts go back.
     samples
@@ -77,12 +76,13 @@ def fit(
         state=state,
         reporting=reporting,
         began=_day("--began", began),
-        interval=interval,
         times=_day("--until", until),
         samples=samples,
     )
+    counts = case_reading.open(cases)
+    (tell if output.json else say)(f"Read {counts}.")
     with studying(network, reading, running, output) as study:
-        answer = fit_answer(study, find_fit(study, parsed, measures, cases, ranges, **options))
+        answer = fit_answer(study, find_fit(study, parsed, measures, counts, ranges, **options))
     output.give(answer)
 
 

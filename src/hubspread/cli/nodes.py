@@ -44,7 +44,7 @@ def labels_in(option: str, path: Path, source: "Source") -> list[Any]:
 
     remedy = "Give a text file with one node label a line, or a table headed 'node'."
     try:
-        text = plain_text(path.read_bytes(), []).decode()
+        text = plain_text(path.read_bytes()).decode()
     except (OSError, InputError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
         raise InputError(f"Cannot read {option} {str(path)!r}: {cause} {remedy}") from error

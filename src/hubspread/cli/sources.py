@@ -4,7 +4,7 @@ import math
 import os
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from cyclopts import Group, Parameter
 
@@ -26,7 +26,7 @@ _SETTINGS = {
     "poisson": ("mean", *_BUILDING),
     "erdos-renyi": ("nodes", "mean_degree"),
 }
-_FOR_EVERY_FILE = "format", "columns", "nodes", "where"
+_FOR_EVERY_FILE = "format", "columns", "nodes", "where", "encoding", "nobody", "node_column"
 _FOR_TIMES = "time", "end", "unit", "resolution", "repeat"
 _TIMED = Parameter(group=Group("Timed contacts", sort_key=7.5))
 By = Annotated[
@@ -46,7 +46,7 @@ class Reading:
     columns: Annotated[str | None, Parameter(metavar="A,B")] = None
     """The two columns that hold the nodes, by name or by position from 1."""
     weight: Annotated[str | None, Parameter(metavar="COLUMN")] = None
-    """Use weights: a name, a position, 'auto', or 'count' for the number of contacts."""
+    """Use weights: a name, a position, 'auto', 'count' for the number of contacts, or 'no'."""
     directed: bool = False
     """Transmit only from each link's first node to its second."""
     undirected: bool = False
@@ -59,6 +59,14 @@ class Reading:
     """A table of the nodes and their attributes, with or without a header."""
     where: Annotated[str | None, Parameter(metavar="CONDITION")] = None
     """Keep only the rows that meet this, such as 'distance <= 4 and place != canteen'."""
+    encoding: Annotated[str | None, Parameter(metavar="NAME")] = None
+    """That of text files which are not Unicode, such as cp1252."""
+    nobody: Annotated[str | None, Parameter(metavar="LABELS")] = None
+    """Labels that stand for no node, such as 0,999; '' if every label is a node."""
+    within: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The households or other groups within which people are numbered, or 'no'."""
+    node_column: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The column of the labels in the table of --nodes."""
     timed: Annotated[bool, _TIMED] = False
     """Keep each contact's time. All times are then in days from the first contact."""
     time: Annotated[str | None, _TIMED, Parameter(metavar="COLUMN")] = None
@@ -77,14 +85,15 @@ class Reading:
         if is_spec(text):
             self.refuse()
             return random_network(text)
-        if self.weight is None:
+        if self.weight in (None, "no"):
             refuse_unused("no --weight is given", scale_weights=self.scale_weights)
-        weight = True if self.weight == "auto" else self.weight
+        weight = True if self.weight == "auto" else _or_false(self.weight)
         shared: dict[str, Any] = {name: getattr(self, name) for name in _FOR_EVERY_FILE}
         if self.directed and self.undirected:
             raise InputError("--directed and --undirected contradict each other; give one.")
         shared["directed"] = False if self.undirected else self.directed or None
-        times: dict[str, Any] = {name: getattr(self, name) for name in _FOR_TIMES}
+        shared["within"] = _or_false(self.within)
+        times: dict[str, Any] = {name: _or_false(getattr(self, name)) for name in _FOR_TIMES}
         network: hs.Network | hs.Contacts
         if self.timed:
             network = hs.read_contacts(text, weight=weight, **shared, **times)
@@ -108,7 +117,40 @@ class Reading:
         refuse_unused("no file is read for a random network", **vars(self))
 
 
-READING = Reading()
+@Parameter(name="*", group=Group("Reading the cases", sort_key=6.5))
+@dataclass(frozen=True, kw_only=True)
+class CaseReading:
+    """How to read the file of --cases."""
+
+    count: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The column of the counts, several to add up, or 'no' if each row is one case."""
+    totals: Annotated[bool | None, Parameter(negative="--no-totals")] = None
+    """The counts are running totals, or are not."""
+    weeks: Literal["iso", "mmwr"] = "iso"
+    """Whether weeks begin on Monday (iso) or on Sunday (mmwr)."""
+    interval: Annotated[str | None, Parameter(metavar="DAYS")] = None
+    """The days that each count covers, or 'since' for all the time since the count before."""
+    cases_time: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The column of the days, or several such as year,week."""
+    cases_node: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The column of a line list that holds the people's labels, or 'no'."""
+    cases_where: Annotated[str | None, Parameter(metavar="CONDITION")] = None
+    """Keep only the rows that meet this, such as 'region == North'."""
+    cases_encoding: Annotated[str | None, Parameter(metavar="NAME")] = None
+    """The file's encoding, if it is not Unicode."""
+
+    def open(self, path: str) -> "hs.Cases":
+        options = {name.removeprefix("cases_"): value for name, value in vars(self).items()}
+        options |= {name: _or_false(options[name]) for name in ("count", "node")}
+        return hs.read_cases(path, **options)
+
+
+READING, CASE_READING = Reading(), CaseReading()
+
+
+def _or_false(text: str | None) -> Any:
+    """The word "no" in place of a column says that there is none."""
+    return False if text == "no" else text
 
 
 def is_spec(text: str) -> bool:

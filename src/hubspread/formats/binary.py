@@ -60,11 +60,8 @@ def read_binary(data: bytes) -> Network:
                 f"up to {FORMAT_VERSION}. Upgrade hubspread to open a newer file."
             )
         required = {"hubspread_format_version", "directed", "offsets", "neighbours"}
-        if (
-            not required
-            <= names
-            <= required | {"weights", "labels", "labels_json", "attributes_json"}
-        ):
+        optional = {"weights", "labels", "labels_json", "attributes_json"}
+        if not required <= names <= required | optional:
             raise InputError(_DAMAGED)
         directed = bool(_array(archive, "directed", "u1").any())
         offsets, neighbours = (_array(archive, name, "<u4") for name in ("offsets", "neighbours"))

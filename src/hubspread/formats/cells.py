@@ -1,7 +1,9 @@
 """What the text of a cell means: a label, a number, a date."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence, Set
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
@@ -11,15 +13,16 @@ from ..base.arrays import Array, Floats, Integers
 from ..base.checks import shown
 from ..base.errors import InputError
 from ..networks.labels import number_labels
+from ..networks.spans import LONGEST_CELL
+from .times import written_kind
 
-Kind: TypeAlias = Literal["empty", "integer", "decimal", "date", "text"]
+Kind: TypeAlias = Literal["empty", "integer", "decimal", "date", "clock", "text"]
 #: Says where an entry is, such as "line 12".
 Place: TypeAlias = Callable[[int], str]
 
-#: Most bytes of a cell, label or value, in any format.
-LONGEST_CELL = 2**24 - 1
-
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", ".", "inf", "-inf"})
+#: These stand in for a value that a file gives twice. Using them as a weight is an error.
+CLASHES = DISAGREEING, CHANGING = "given twice, differently", "not the same at all times"
+SPREADSHEET_ERROR = r"#(?:N/A|NAME\?|(?:DIV/0|REF|VALUE|NUM|NULL)!)"
 _NOBODY = [
     *["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "-", "--", "?", "."],
     *["nobody", "no one", "no contact", "no contacts", "\N{EN DASH}", "\N{EM DASH}"],
@@ -27,28 +30,24 @@ _NOBODY = [
     *["(blank)", "(null)", "\\N", "character(0)", "integer(0)", "not applicable", "tbd"],
     *["unbekannt", "inconnu", "desconocido"],
 ]
-#: What people write where there is no node. Na and Nan are names.
+_MISSING = frozenset({*map(str.lower, _NOBODY), "nat"})
+#: What people write where there is no node or no value. Na and Nan are names.
 NOBODY = frozenset(
     {spell(word) for word in _NOBODY for spell in (str, str.upper, str.capitalize, str.title)}
     - {"Na", "Nan"}
-    | {"NaN"}
+    | {"NaN", "NaT"}
 )
 YES = frozenset("1 1.0 true t yes y x checked present ja oui si sí wahr vrai".split())  # noqa: SIM905
 NO = frozenset("0 0.0 false f no n unchecked absent never none nein non falsch faux".split())  # noqa: SIM905
-_ANSWERS = dict.fromkeys(YES - {"x"}, 1.0) | dict.fromkeys(NO - MISSING, 0.0)
+_ANSWERS = dict.fromkeys(YES - {"x"}, 1.0) | dict.fromkeys(NO - _MISSING, 0.0)
 TOTAL = re.compile(
-    r"(?i)(grand |row |col(umn)? )?(totals?|sum|summe|gesamt|all)\b(:.*| .*[0-9].*)?"
+    r"(?i)(grand |row |col(umn)? )?(totals?|sum|summe|gesamt|all|mean)\b(:.*| .*[0-9].*)?"
 )
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
-_WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,18})([.,]0{1,30}|\.[0-9]{1,30}[eE]\+?[0-9]{1,2})")
-_FROM_R = re.compile(r"[1-9](\.[0-9]{1,14})?e\+(0[5-9]|1[0-7])")
-_NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]+)*\.?|[.,][0-9]+)([eE][-+]?[0-9]+)?")  # noqa: RUF001
-_DATE = re.compile(
-    r"([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4}"
-    r"|(?i:[0-9]{1,2}[- ]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]?[0-9]{2,4})"
-    r")([ T].*)?"
-    r"|[0-9]{1,2}:[0-9]{2}(:[0-9.]+)?( ?[APap][Mm])?"
+_WHOLE_FLOAT = re.compile(
+    r"-?(0|[1-9][0-9]{0,18})([.,]0{1,30}|(\.[0-9]{1,30}[eE]\+?|[eE]\+)[0-9]{1,2})"
 )
+_NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]+)*\.?|[.,][0-9]+)([eE][-+]?[0-9]+)?")  # noqa: RUF001
 _COMMA_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 _SPACE_GROUPS = re.compile(r"(?<=[0-9])[ \xa0\u202f'](?=[0-9]{3}(?![0-9]))")
 _DOT_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?")
@@ -56,6 +55,10 @@ _DOT_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?")
 
 def on_lines(lines: Sequence[int] | Array) -> Place:
     return lambda entry: f"line {lines[entry]}"
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in _MISSING
 
 
 def is_number(text: str) -> bool:
@@ -67,7 +70,7 @@ def is_integer(text: str) -> bool:
 
 
 def is_whole_float(text: str) -> bool:
-    """Whether this is an int64 written as 2.0 or 2.000e+00."""
+    """Whether this is an int64 written as 2.0, 2.000e+00 or 2e+05."""
     if not _WHOLE_FLOAT.fullmatch(text):
         return False
     value = Decimal(text.replace(",", "."))
@@ -93,7 +96,12 @@ def label_style(text: str) -> str:
     return "a0" if whole_number(text) is None else "0"
 
 
-def among(values: Array, words: Set[str]) -> Array:
+def label_shape(text: str) -> str:
+    """P1 and P17 have one shape, and so do "farm A" and "farm B"."""
+    return re.sub(r"(?<![^\W_])[^\W\d_]$", "@", re.sub(r"[0-9]+", "0", text))
+
+
+def among(values: Array, words: Set[Any]) -> Array:
     return np.fromiter(map(words.__contains__, values), bool, len(values))
 
 
@@ -105,59 +113,68 @@ def check_lengths(texts: Iterable[Any]) -> None:
 
 
 def kind_of(cells: Iterable[Any]) -> Kind:
-    """The kind that all the cells share, missing ones aside."""
-    texts = [text for cell in cells if (text := str(cell)).lower() not in MISSING]
-    if not texts:
-        return "empty"
-    if all(text.isdecimal() or _is_whole(text) or is_whole_float(text) for text in texts):
+    """The kind of most cells, missing ones aside. A few stray cells must not hide their column."""
+    kinds = Counter(_kind(text) for cell in cells if not is_missing(text := str(cell)))
+    if 2 * (kinds["integer"] + kinds["decimal"]) > kinds.total():
+        return "decimal" if kinds["decimal"] else "integer"
+    if 2 * (kinds["date"] + kinds["clock"]) > kinds.total():
+        return "date" if kinds["date"] else "clock"
+    return "text" if kinds.total() else "empty"
+
+
+def _kind(text: str) -> Kind:
+    if text.isdecimal() or is_integer(text) or is_whole_float(text):
         return "integer"
-    if all(map(_DATE.fullmatch, texts)):
-        return "date"
-    return "decimal" if all(map(is_number, texts)) else "text"
+    is_numeric = is_number(_SPACE_GROUPS.sub("", text)) or text in ("inf", "-inf")
+    written = None if is_numeric and text.count(".") < 2 else written_kind(text)
+    return written or ("decimal" if is_numeric else "text")
 
 
-def _is_whole(text: str) -> bool:
-    """An integer, also as R writes the round ones: 1e+05."""
-    return is_integer(text) or (bool(_FROM_R.fullmatch(text)) and whole_number(text) is not None)
-
-
-def typed_labels(texts: Sequence[str] | Array, mixed: bool = False) -> Array:
-    """Integers if every label is written as one, or all as 2.0 (``mixed``: some), else the text."""
+def typed_labels(texts: Sequence[str] | Array) -> Array:
+    """Integers if every label is written as one, or as 2.0 is; otherwise the text."""
     if all(map(is_integer, texts)):
         return np.array([int(text) for text in texts], np.int64)
-    if all(map(is_whole_float, texts)) or all(
-        _is_whole(text) or (mixed and is_whole_float(text)) for text in texts
-    ):
+    if all(is_integer(text) or is_whole_float(text) for text in texts):
         return np.array([int(Decimal(text.replace(",", "."))) for text in texts], np.int64)
     return np.asarray(texts, object)
 
 
-def number_cells(cells: Array) -> tuple[Array, Array]:
-    """Each cell's node index, and the labels, typed as `typed_labels` does."""
-    indices, labels = number_labels(cells)
-    if labels.dtype == object:
-        labels = typed_labels(labels.tolist())
-        if labels.dtype != object:
-            renumbered, labels = number_labels(labels)
-            indices = renumbered[indices]
-    return indices, labels
+def number_cells(codes: Array, cells: Array) -> tuple[Array, Array]:
+    """The node index of each code, and the labels: the cells that the codes use, typed."""
+    nodes, labels = as_first_met(codes, cells)
+    if (labels := typed_labels(labels) if labels.dtype == object else labels).dtype != object:
+        renumbered, labels = number_labels(labels)
+        nodes = renumbered[nodes]
+    return nodes, labels
+
+
+def as_first_met(codes: Array, cells: Array) -> tuple[Array, Array]:
+    """The cells that the codes use, in the order in which they do, and each code's place there."""
+    first = np.full(len(cells), -1)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    used = codes[np.sort(first[first >= 0])]
+    first[used] = np.arange(len(used))
+    return first[codes], cells[used]
 
 
 def integers(cells: Array, place: Place, what: str) -> Integers:
     if cells.dtype != object:
         return cells
     for position, text in enumerate(cells):
-        if not (is_whole_float(text) or re.fullmatch(r"\+?[0-9]{1,18}", text)):
+        if not (is_whole_float(text) or re.fullmatch(r"[-+]?[0-9]{1,18}", text)):
             raise InputError(
                 f"On {place(position)}, {what} is {shown(text)}; it must be a whole number."
             )
     return np.array([int(Decimal(text.replace(",", "."))) for text in cells], np.int64)
 
 
-def floats(cells: Array, place: Place, decimal_comma: bool = False) -> Floats:
+def floats(cells: Array, place: Place, decimal_comma: bool | None = None) -> Floats:
     """The cells' numbers, NaN where there is none. ``decimal_comma`` settles 1,234."""
     if cells.dtype.kind in "biuf":
-        return cells.astype(np.float64)
+        return cells.astype(np.float64, copy=False)
+    with suppress(TypeError, ValueError, OverflowError):  # nearly always, all are plain numbers
+        if not any("_" in cell for cell in cells if isinstance(cell, str)):
+            return cells.astype(np.float64)
     items = [_SPACE_GROUPS.sub("", item) if isinstance(item, str) else item for item in cells]
     commas = [item for item in items if isinstance(item, str) and "," in item and is_number(item)]
     if commas:
@@ -165,13 +182,19 @@ def floats(cells: Array, place: Place, decimal_comma: bool = False) -> Floats:
             decimal_comma = True
         elif any("." in text or text.count(",") > 1 for text in commas):
             decimal_comma = False
-        elif not decimal_comma:
+        elif decimal_comma is None:
             raise InputError(
                 f"On {place(items.index(commas[0]))}, the comma in {commas[0]!r} may mark decimals "
                 "or thousands. Write numbers with a decimal point and no grouping."
             )
-        items = [_plain_number(str(item), decimal_comma) for item in items]
+        items = [_plain_number(str(item), bool(decimal_comma)) for item in items]
     return np.fromiter(map(_float, items), np.float64, len(items))
+
+
+def agreed(old: str, new: str, clash: str = DISAGREEING) -> str:
+    """A value that is given a second time. 2 and 2.0 agree."""
+    first, second = floats(np.array([old, new], object), str, decimal_comma=True)
+    return new if old == new or first == second else clash
 
 
 def _plain_number(text: str, decimal_comma: bool) -> str:
@@ -184,6 +207,8 @@ def _float(item: Any) -> float:
     if isinstance(item, str) and (word := item.lower()) in _ANSWERS:
         return _ANSWERS[word]
     try:
-        return np.nan if isinstance(item, str) and "_" in item else float(item)
+        if isinstance(item, str):
+            return np.nan if "_" in item else float(item.replace("\N{MINUS SIGN}", "-"))
+        return float(item)
     except (TypeError, ValueError, OverflowError):
         return np.nan

@@ -4,28 +4,30 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, Floats
+from ..base.arrays import Floats
 from ..base.checks import shown
-from ..base.errors import InputError
+from ..base.errors import ArgumentError, InputError
 from ..base.spelling import option
 from ..base.words import amount, counted
 from ..networks.contacts import ContactRows, Contacts, outside_period
+from ..networks.mirrors import find_mirrors
 from .convert import object_links
-from .links import COUNT, Links, Weight, doubt
-from .mirrors import find_mirrors
+from .detection import source_links
+from .links import Links
 from .node_values import attributes_of
 from .paths import checked_path, is_path, reading
-from .reading import checked_columns, checked_directed, checked_format, checked_weight, source_links
-from .tables.conditions import Conditions
+from .reading import Columns, checked_directed, release, selected
+from .tables.link_roles import NODES, WEIGHTS, Request, Weight
+from .tables.node_cells import WITHIN
 from .tables.node_tables import with_nodes
-from .tables.readings import Columns
-from .tables.schedules import Schedule, schedule_of
-from .tables.selection import Selection
+from .tables.roles import Resolver
+from .tables.schedules import BEGIN, END, Schedule
+from .tables.stamps import Stamps
+from .tables.weights import weighted
 from .times import DAY, length_seconds
 from .unpacking import unpack
 
@@ -33,9 +35,9 @@ from .unpacking import unpack
 def read_contacts(
     path: Any,
     *,
-    columns: Sequence[str | int] | str | None = None,
-    time: str | int | None = None,
-    end: str | int | None = None,
+    columns: Columns = None,
+    time: Columns = None,
+    end: Columns = None,
     unit: str | timedelta | None = None,
     resolution: str | timedelta | float | None = None,
     repeat: str | timedelta | float | None = None,
@@ -44,6 +46,10 @@ def read_contacts(
     where: str | Sequence[str] | None = None,
     directed: bool | None = None,
     format: str | None = None,
+    encoding: str | None = None,
+    nobody: Any = None,
+    within: Columns = None,
+    node_column: Columns = None,
 ) -> Contacts:
     """Read timed contacts. Their times become days from the first contact.
 
@@ -56,13 +62,14 @@ def read_contacts(
         links have times, such as dynamic GEXF; or a DataFrame.
     time, end
         The columns in which contacts begin and end, by name or by position counted from 1, where
-        the header does not tell. They hold numbers, dates or clock times. A column called
-        ``duration`` serves in place of the end.
+        the header does not tell. They hold numbers, dates or clock times. Several may make up one
+        time, such as a date and a clock time. A column called ``duration`` serves in place of the
+        end, and ``end=False`` says that there is none.
     unit
         What 1 stands for where times are bare numbers, such as ``"s"`` or ``"5min"``.
     resolution
-        How long a row without an end lasts, such as ``"20s"``, or 0 for instants. The default is
-        the step between the times.
+        How long a row without an end lasts, such as ``"20s"``, or 0 for instants. By default a
+        date lasts its day, and other times the regular step between them.
     repeat
         The period with which the contacts recur, in days or with a unit, such as 7 or ``"24h"``.
     weight
@@ -70,7 +77,7 @@ def read_contacts(
     directed
         Whether a contact transmits only from its first node to its second. By default it does if
         the input declares a direction, unless every contact has an equal mirror.
-    columns, nodes, where, format
+    columns, nodes, where, format, encoding, nobody, within, node_column
         As in `read_network`.
 
     Examples
@@ -80,203 +87,152 @@ def read_contacts(
     >>> hs.read_contacts(rows, resolution="3h", repeat=1)
     <Contacts: 3 nodes, 2 contacts from time 0 to 0.375, repeated every 1>
     """
-    ends, weight = checked_columns(columns), checked_weight(weight)
+    named = {NODES: columns, BEGIN: time, END: end, WITHIN: within}
+    request = Request.of(named, weight, where, nobody=nobody, encoding=encoding, timed=True)
     directed = checked_directed(directed)
-    selection = Selection(Conditions.of(where), True, _column("time", time), _column("end", end))
     step = None if resolution is None else length_seconds("resolution", resolution)
     seconds, period = _positive("unit", unit), _positive("repeat", repeat, DAY)
     with reading(path):
-        if is_path(path):
-            links, weight = _file_links(path, format, ends, weight, selection)
-        elif not hasattr(path, "columns") and not hasattr(path, "is_directed"):
-            raise InputError(
-                f"path is {shown(path)}; give a file's name, a DataFrame or a graph. For pairs "
-                "and their times, use Contacts.from_edges."
-            )
-        elif format is None:
-            links, weight = object_links(path, weight, ends, selection)
-        else:
-            raise InputError(f"format is {shown(format)}, which only a file has; leave it out.")
-        links = selection.of_graph(links)
-        contacts = _contacts(links, weight, selection, seconds, step, period, directed)
-    return with_nodes(contacts, nodes)
+        links = _links(path, format, request)
+        contacts = _contacts(links, request, seconds, step, period, directed)
+    return with_nodes(contacts, nodes, node_column, request.encoding)
 
 
-def _file_links(
-    path: Any, format: str | None, columns: Columns | None, weight: Weight, selection: Selection
-) -> tuple[Links, Weight]:
-    format, part = checked_format(format)
-    source = unpack(checked_path(path))
-    if "binary" in (format, source.container):
-        raise InputError("A stored network has no times. Give the original list of contacts.")
-    return source_links(source, format, part, columns, weight, selection)
-
-
-def _column(name: str, value: object) -> str | int | None:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return int(value)
-    if value is None or isinstance(value, str):
-        return value
-    raise InputError(f"{name} is {shown(value)}; give a column's name, or its position from 1.")
+def _links(path: Any, format: str | None, request: Request) -> Links:
+    if is_path(path):
+        source = unpack(checked_path(path))
+        if "binary" in (format, source.container):
+            raise InputError("A stored network has no times. Give the original list of contacts.")
+        return source_links(source, format, request)
+    if not hasattr(path, "columns") and not hasattr(path, "is_directed"):
+        raise ArgumentError(
+            "path",
+            f"is {shown(path)}; give a file's name, a DataFrame or a graph. For pairs and their "
+            "times, use Contacts.from_edges.",
+        )
+    if format is not None:
+        raise ArgumentError("format", f"is {shown(format)}, which only a file has; leave it out.")
+    return object_links(path, request)
 
 
 def _positive(name: str, value: object, bare: float | None = None) -> float | None:
     seconds = None if value is None else length_seconds(name, value, bare)
     if seconds == 0:
-        raise InputError(f"{name} is {shown(value)}; give a length of time above 0.")
+        raise ArgumentError(name, f"is {shown(value)}; give a length of time above 0.")
     return seconds
 
 
 def _contacts(
-    links: Links,
-    weight: Weight,
-    selection: Selection,
+    listed: Links,
+    request: Request,
     unit: float | None,
     resolution: float | None,
     period: float | None,
     directed: bool | None,
 ) -> Contacts:
+    links, weights, resolver = weighted(selected(listed, request), request)
+    if request.weight and not resolver.chosen(WEIGHTS):
+        raise ArgumentError("weight", "names no column, and each timed contact counts by itself.")
     if not len(links.sources):
         raise InputError("It has no contacts. Give a file with one contact a row.")
-    name = _weight_name(links, weight)
-    weights = None if name is None else links.weights(name, links.notes)
-    links, weights = links.without_zeros(weights)
-    begins, ends = _times(links, name, selection, unit, resolution)
+    begins, ends, origin = _times(links, resolver, unit, resolution)
     if period is not None:
         _check_period(links, begins, ends, period)
-    links.forget_cells()
+    del resolver
+    release(listed, links)
     begins /= DAY
     ends /= DAY
-    rows = ContactRows(
-        links.sources.astype(np.uint32),
-        links.targets.astype(np.uint32),
-        begins,
-        ends,
-        np.ones(len(begins)) if weights is None else weights,
-    )
+    nodes = links.sources.astype(np.uint32), links.targets.astype(np.uint32)
+    rows = ContactRows(*nodes, begins, ends, np.ones(len(begins)) if weights is None else weights)
     rows, directed = _with_direction(rows, links, directed)
-    labels = np.arange(links.n_nodes) if links.labels is None else links.labels
-    contacts = Contacts._from_rows(rows, labels, directed, period and period / DAY)
+    contacts = Contacts._from_rows(rows, links.labels, directed, period and period / DAY)
     attributes = attributes_of(links.node_values)
-    return replace(contacts, notes=tuple(links.notes), _attributes=attributes)
-
-
-def _weight_name(links: Links, weight: Weight) -> str | None:
-    name = None if weight is None else links.weight_name(weight)
-    if weight is not None and (name is None or (name == COUNT and links.from_spells)):
-        raise InputError(
-            f"weight is {shown(weight)}, but each timed contact already counts by itself. Name a "
-            f"column, or leave {option('weight')} out."
-        )
-    return name
+    return replace(contacts, notes=tuple(links.notes), _attributes=attributes, _origin=origin)
 
 
 def _times(
-    links: Links,
-    weight: str | None,
-    selection: Selection,
-    unit: float | None,
-    resolution: float | None,
-) -> tuple[Floats, Floats]:
-    """Each contact's begin and end, in seconds from the first."""
-    table = links.table
-    assert table is not None
-    free = [c for c in range(len(table.holds)) if c not in links.ends and table.name(c) != weight]
-    chosen = selection.column(table, "time"), selection.column(table, "end")
-    if links.from_spells and chosen == (None, None):
-        chosen = table.find("start"), table.find("end")
-    schedule = replace(schedule_of(table, free, *chosen), unit=unit)
-    begins, ends = schedule.seconds(table)
-    schedule.review(begins)
-    if ends is None or not (ends != begins).any():
-        ends = np.full(len(begins), np.nan)
-    _close_intervals(links, begins, ends)
-    if len(early := np.flatnonzero(ends < begins)):
-        row = int(early[0])
-        texts = schedule.text(row, schedule.begin), schedule.text(row, schedule.end)
+    links: Links, resolver: Resolver, unit: float | None, resolution: float | None
+) -> tuple[Floats, Floats, float | None]:
+    """Each contact's begin and end in seconds from the first, and any date of that, in days."""
+    schedule = Schedule.of(resolver, unit)
+    stamps, begins, ends = schedule.read(links.table)
+    for row in np.flatnonzero(ends < begins)[:1]:
         raise InputError(
-            f"On {links.place(row)}, the contact ends ({texts[1]}) before it begins ({texts[0]}). "
-            "Mend that row. A contact that lasts past midnight needs the date of its end, and a "
-            "column of lengths must be called 'duration'."
+            f"On {links.place(row)}, the contact ends before it begins. Mend that row. "
+            "One that lasts past midnight needs the date of its end, and a column of lengths must "
+            "be called 'duration'."
         )
-    unended = ~(ends > begins)
-    if resolution is not None and not unended.any():
-        raise InputError(
-            f"{option('resolution')} is for rows without an end, but every row has one "
-            f"({table.name(schedule.end[-1])!r}). Leave it out."
+    first, is_short = int(np.argmin(begins)), ~(ends > begins)
+    origin = float(stamps.local[first]) / DAY if stamps.is_dated else None
+    if resolution is not None and not is_short.any():
+        raise ArgumentError(
+            "resolution", "is for rows without an end, but every row has one. Leave it out."
         )
-    if resolution is None:
-        resolution = _usual_length(links, schedule, begins, ends, unended)
-    first = begins.min()
-    begins, ends = begins - first, np.subtract(ends, first, out=ends)
-    np.add(begins, resolution, out=ends, where=unended)
-    return begins, ends
+    length: Floats | float = 0 if resolution is None else resolution
+    if resolution is None and is_short.all():
+        length = _usual_length(links, schedule, stamps, begins)
+    elif resolution is None and is_short.any():
+        length = _until_last(links, begins, ends)
+    begins, ends = begins - begins[first], ends - begins[first]
+    np.add(begins, length, out=ends, where=is_short)
+    links.notes.append("Times count in days from the first contact.")
+    return begins, ends, origin
 
 
-def _close_intervals(links: Links, begins: Floats, ends: Floats) -> None:
-    """A link with no start or no end lasts from the first time in the data, or until the last."""
-    if np.isinf(begins).any() or np.isinf(ends).any():
-        times = np.concatenate([begins[np.isfinite(begins)], ends[np.isfinite(ends)]])
-        if not len(times) or not links.from_spells:
-            place = links.place(int(np.argmax(np.isinf(begins) | np.isinf(ends))))
-            raise InputError(f"On {place}, a time is infinite. Give the contact finite times.")
-        begins[begins == -np.inf], ends[ends == np.inf] = times.min(), times.max()
-        links.notes.append(
-            "Links without a start or an end last from the first time or to the last."
+def _until_last(links: Links, begins: Floats, ends: Floats) -> Floats:
+    """Among contacts that have a length, one without an end is still going on at the last time."""
+    last = max(begins.max(), np.nanmax(ends))
+    for row in np.flatnonzero((ends == begins) | (np.isnan(ends) & (begins == last)))[:1]:
+        raise InputError(
+            f"On {links.place(row)}, the contact has no length, unlike others. Say how long such "
+            f"rows last, as in {option('resolution', '20s')}, or remove them."
         )
+    links.notes.append(
+        f"Contacts without an end last until the last time in the data; {option('resolution')} "
+        "gives them a length."
+    )
+    return np.asarray(last - begins)
 
 
 def _usual_length(
-    links: Links, schedule: Schedule, begins: Floats, ends: Floats, unended: Array
-) -> float:
-    """How long rows without an end last, if the user has not said."""
-    remedy = f"Say how long such rows last, as in {option('resolution', '20s')}."
-    if not unended.any():
-        return 0.0
-    if not unended.all():
-        if np.isnan(ends).any():
-            place = links.place(int(np.argmax(np.isnan(ends))))
-            raise InputError(f"On {place}, the contact has no end, unlike others. {remedy}")
-        doubt(
-            links.notes,
-            f"The end equals the begin in {counted(unended.sum(), 'row')}, the first on "
-            f"{links.place(int(np.argmax(unended)))}. Each is an instant, which transmits as much "
-            f"as a whole day in contact. {remedy}",
-        )
-        return 0.0
-    if links.whole_table is not None and len(links.whole_table.rows) > len(begins):
+    links: Links, schedule: Schedule, stamps: Stamps, begins: Floats
+) -> Floats | float:
+    """How long rows last if none has an end, and the user has not said."""
+    changes = f"{option('resolution')} changes that"
+    if np.all(stamps.length):
+        links.notes.append(f"Each row lasts the whole day or period that it names; {changes}.")
+        return stamps.length
+    if links.whole is not None and len(links.whole.rows) > len(begins):
         with suppress(InputError):  # the rows that were left out show the step too
-            begins = schedule.seconds(links.whole_table)[0]
-    step, is_regular = _step(np.unique(begins[np.isfinite(begins)]))
-    if step is None:
-        raise InputError(f"The rows have no end, and their times show no regular step. {remedy}")
-    text = f"Each row lasts {_spoken(step)}"
-    if is_regular:
-        why = "since the times lie that far apart"
-        links.notes.append(f"{text}, {why}; {option('resolution')} changes that.")
-    else:
-        doubt(links.notes, f"{text}, though the times show no regular step. {remedy}")
+            begins = schedule.read(links.whole)[1]
+    if (step := _step(np.unique(begins))) is None:
+        raise InputError(
+            "The rows have no end, and their times show no regular step. Say how long they last, "
+            f"as in {option('resolution', '20s')}, or give {option('resolution', 0)} for instants "
+            "such as messages."
+        )
+    links.notes.append(
+        f"Each row lasts {_spoken(step)}, since the times lie that far apart; {changes}."
+    )
     return step
 
 
-def _step(times: Floats) -> tuple[float | None, bool]:
-    """The step between distinct rising times, and whether it is plain to see."""
+def _step(times: Floats) -> float | None:
+    """The regular step between distinct rising times, if there is one."""
     gaps = np.diff(times)
     gaps = gaps[gaps > 1e-14 * abs(times).max()]  # the rest is rounding
     if not len(gaps):
-        return None, False
-    steps = gaps / gaps.min()
-    typical = float(np.median(gaps))
+        return None
+    typical, steps = float(np.median(gaps)), gaps / gaps.min()
     # One stray time must not shorten every contact.
-    usual = np.isclose(gaps, typical, rtol=0.1).mean() > 0.5 and len(gaps) >= 20
-    if usual and typical > 1.01 * gaps.min():
-        return typical, False
-    if (abs(steps - steps.round()) < 0.01).mean() >= 0.9:
-        step = float(gaps[steps < 1.01].mean())
-        return step if step.is_integer() else float(f"{step:.6g}"), True
-    if (gaps == gaps.round()).all() and gaps.max() < 2**53:
-        return float(np.gcd.reduce(gaps.astype(np.int64))), False
-    return None, False
+    if np.isclose(gaps, typical, rtol=0.1).mean() > 0.5 and len(gaps) >= 20:
+        return typical if typical.is_integer() else float(f"{typical:.6g}")
+    step = float(gaps[steps < 1.01].mean())
+    # Any times that are written to the second or the minute are multiples of that.
+    is_precision = (step <= 1 or step == 60) and np.mean(steps < 1.01) < 0.2
+    if np.mean(abs(steps - steps.round()) < 0.01) < 0.9 or is_precision:
+        return None
+    return step if step.is_integer() else float(f"{step:.6g}")
 
 
 def _spoken(seconds: float) -> str:

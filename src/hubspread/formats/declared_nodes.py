@@ -25,6 +25,14 @@ def check_declared(n_nodes: int, n_links: int, named: bool = False) -> None:
         )
 
 
+def refuse_missing_rows(n_announced: int, n_listed: int) -> None:
+    if n_listed < n_announced:
+        raise InputError(
+            f"It announces {n_announced:,} links, but only {n_listed:,} follow, so it is "
+            "truncated. Fetch it again or, if it is meant to be a part, remove that count."
+        )
+
+
 def node_indices(numbers: Array, n_nodes: int, place: Place) -> Array:
     """Indices of nodes that a file numbers from 1."""
     outside = np.flatnonzero((numbers < 1) | (numbers > n_nodes))

@@ -2,97 +2,87 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..base.checks import shown
 from ..base.errors import InputError
-from .cells import check_lengths, on_lines, whole_number
+from ..networks.labels import number_labels, positions
+from .cells import agreed, check_lengths
 from .declared_nodes import distinct_labels, names_or_ids
-from .links import Links, agreed, attribute_values
+from .links import Links, record_values, values_table
 from .node_values import by_name, typed_values, without_labels
 
-_TOKEN = re.compile(r'\n|"(?:[^"\\]|\\"(?![ \t]*(?:\]|\n|$))|\\)*+"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
+_TOKEN = re.compile(
+    r'\s*+(?:#.*+\s*+)*+([^\s\[\]"]++|[\[\]]|"(?:[^"\\]++|\\"(?![ \t]*(?:\]|\n|$))|\\)*+"|"|\Z)'
+)
+_NO_VALUES = "0", "id", "key", "source", "target"
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def _malformed(line: int, problem: str) -> InputError:
-    return InputError(f"On line {line}, {problem}. Mend the GML, or fetch the file again.")
+def _lists(tokens: list[str], place: Callable[[int], str]) -> dict[tuple[str, ...], list[Any]]:
+    """The graphs, their nodes and their edges. Each maps its keys to tokens, and 0 to its place."""
+    found: dict[tuple[str, ...], list[Any]] = {}
+    path: tuple[str, ...] = ()
+    record: dict[Any, Any] = {0: 0}
+    stack, key = list[Any](), ""
+    for position, token in enumerate(tokens):
+        if token not in '[]"':
+            if not key:
+                key = token
+                continue
+            record[key] = agreed(record[key], token) if key in record else token
+        elif token == "[" and key and len(stack) < 200:
+            stack.append(record)
+            record, path = {0: position}, (*path, key.lower())
+            found.setdefault(path, []).append(record)
+        elif token == "]" and stack and not key:
+            record, path = stack.pop(), path[:-1]
+        elif token or stack:
+            problem = f"{token} is out of place" if token else "the file is truncated"
+            raise InputError(f"On {place(position)}, {problem}. Mend the GML, or fetch it again.")
+        key = ""
+    return found
 
 
-def _records(text: str) -> Iterator[tuple[str, int, dict[str, Any]]]:
-    """Each node and edge of a graph, then the graph: its kind, its line and its plain values."""
-    stack: list[tuple[str, int, dict[str, Any]]] = [("", 1, {})]
-    line, key = 1, None
-    for match in _TOKEN.finditer(text):
-        token = match[0]
-        if token == "\n" or token[0] == "#":
-            pass
-        elif (
-            token == '"'
-            or (token == "]" and (key or len(stack) == 1))
-            or (token == "[" and not key)
-        ):
-            raise _malformed(line, f"there is a stray {token}")
-        elif token == "]":
-            kind, first_line, record = stack.pop()
-            if len(stack) == 1 or (len(stack) == 2 and stack[1][0] == "graph"):
-                yield kind if len(stack) == 2 else f"/{kind}", first_line, record
-        elif key is None:
-            key = token
-        elif token == "[":
-            if len(stack) > 200:
-                raise _malformed(line, "lists are nested more than 200 deep")
-            stack.append((key.lower(), line, {}))
-            key = None
-        else:
-            value = token[1:-1] if token[0] == '"' else token
-            check_lengths([value])
-            if key in ("id", "source", "target", "directed") and whole_number(token) is not None:
-                value = str(whole_number(token))  # +1 and 01 are the integer 1
-            kind, _, record = stack[-1]
-            value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
-            record[key] = agreed(record[key], value) if kind == "edge" and key in record else value
-            key = None
-        line += token.count("\n")
-    if len(stack) > 1:
-        raise _malformed(stack[-1][1], "a list opens and never closes: the file is truncated")
+def _meaning(token: str) -> str:
+    if token.startswith('"'):
+        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+    is_padded = token.startswith(("+", "0")) and re.fullmatch(r"\+?[0-9]{1,18}", token)
+    return str(int(token)) if is_padded else token  # +1 and 01 are the integer 1
 
 
-def gml_links(text: bytes, notes: list[str]) -> Links:
-    index: dict[str, int] = {}
-    names, nodes, edges, lines, graphs = [], [], [], [], []
-    for kind, line, record in _records(text.decode()):
-        if kind == "/graph":
-            graphs.append(record)
-        elif kind == "edge":
-            edges.append(record)
-            lines.append(line)
-        elif kind == "node" and not graphs:
-            if "id" not in record or record["id"] in index:
-                raise _malformed(line, "a node has no id of its own")
-            index[record["id"]] = len(index)
-            names.append(record.get("label", record.get("name")))
-            nodes.append(record)
+def gml_links(data: bytes, notes: list[str]) -> Links:
+    text = data.decode()
+
+    def place(token: int) -> str:
+        start = next(islice(_TOKEN.finditer(text), token, None)).start(1)
+        return "line " + str(text.count("\n", 0, start) + 1)
+
+    tokens = _TOKEN.findall(text)
+    meanings = {token: _meaning(token) for token in set(tokens) if len(token) > 1}
+    check_lengths(meanings.values())
+    lists = _lists(tokens, place)
+    graphs, nodes, edges = (lists.get(("graph", *x), []) for x in ((), ("node",), ("edge",)))
     if len(graphs) != 1:
         raise InputError(f"It holds {len(graphs)} GML graphs. Give a file with exactly one.")
-    ends = np.empty((2, len(edges)), np.int64)
-    for link, record in enumerate(edges):
-        for side, role in enumerate(("source", "target")):
-            node = record.pop(role, None)
-            if node not in index:
-                raise _malformed(lines[link], f"an edge's {role}, {shown(node)}, is no node's id")
-            ends[side, link] = index[node]
-        record.pop("id", None)
-        record.pop("key", None)
-    labels = names_or_ids(names, distinct_labels(list(index)), notes)
-    one_way = graphs[0].get("directed", "").lower() in ("1", "true")
-    values = attribute_values(edges)
-    links = Links(
-        ends[0], ends[1], len(index), labels, on_lines(lines), values, one_way, notes=notes
-    )
-    texts = without_labels(by_name(nodes, without=["id"]), labels)
-    links.node_values = {name: typed_values(column) for name, column in texts.items()}
-    return links
+    columns = {key: [*map(meanings.get, own, own)] for key, own in by_name(nodes).items()}
+    values = record_values(edges, lambda own: map(meanings.get, own, own))
+    ids = np.array(columns.pop("id", [None] * len(nodes)), object)
+    if len({*ids} - {None}) < len(nodes):
+        raise InputError("A node has no id of its own. Mend the GML.")
+    ends = [edge.get(role, "") for role in ("source", "target") for edge in edges]
+    codes, named = number_labels(np.array(ends, object))
+    found = positions(ids, np.array([meanings.get(x, x) for x in named.tolist()], object))
+    sources, targets = found[codes].reshape(2, -1)
+    for edge in np.flatnonzero((sources < 0) | (targets < 0))[:1]:
+        raise InputError(f"On {place(edges[edge][0])}, an edge's end is no node's id. Mend it.")
+    names = columns.get("label", columns.get("name", []))
+    labels = names_or_ids(names, distinct_labels(ids.tolist()), notes)
+    values = {key: column for key, column in values.items() if key not in _NO_VALUES}
+    table = values_table(values, len(edges), lambda edge: place(edges[edge][0]), notes)
+    one_way = _meaning(graphs[0].get("directed", "")).lower() in ("1", "true")
+    attributes = {key: typed_values(x) for key, x in without_labels(columns, labels).items()}
+    return Links(sources, targets, labels, table, one_way, attributes)

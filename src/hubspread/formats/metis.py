@@ -7,10 +7,10 @@ import numpy as np
 from ..base.arrays import Array, Floats
 from ..base.errors import InputError
 from ..base.spelling import option
-from .cells import floats, integers, is_integer
+from ..networks.mirrors import is_own_mirror
+from .cells import DISAGREEING, floats, integers, is_integer
 from .declared_nodes import check_declared, node_indices
-from .links import DISAGREEING, Links, entry_links
-from .mirrors import is_own_mirror
+from .links import Links, values_table
 from .tables.scanning import SPACES, Rows, scan
 
 
@@ -46,7 +46,8 @@ def metis_links(text: bytes, notes: list[str]) -> Links:
             f"Mend the header, or give another {option('format')}."
         )
     rows = rows[:n_nodes]
-    cells, row, column = rows.cells()
+    codes, distinct, row, column = rows.cells()
+    cells = distinct[codes]
     column = column - has_sizes - has_node_weights * max(1, int(match[4] or 1))
     listed = np.flatnonzero((column >= 0) & (column % (1 + has_weights) == 0))
     place = rows[row[listed]].place
@@ -64,18 +65,12 @@ def metis_links(text: bytes, notes: list[str]) -> Links:
             "A METIS file lists each link at both its nodes, and this one does not. Check that "
             "the blank lines of isolated nodes are all there."
         )
-    once, labels = np.flatnonzero(sources <= targets), np.arange(1, n_nodes + 1)
-    place_once = rows[sources[once]].place
-    links = entry_links(
-        sources[once], targets[once], np.ones(len(once)), n_nodes, labels, place_once
-    )
-    links.one_way, links.unit_weights = False, not has_weights
-    if has_weights:
-        weights = floats(cells[listed + 1], place)
-        links.values = {"weight": lambda: _agreeing(sources, targets, weights)}
+    weights = floats(cells[listed + 1], place) if has_weights else np.ones(len(listed))
+    values = {"weight": lambda: _agreeing(sources, targets, weights) if has_weights else weights}
     notes.append("The file was read as METIS: each row lists the neighbours of one node.")
-    links.notes = notes
-    return links
+    table = values_table(values, len(listed), place, notes)
+    links = Links(sources, targets, np.arange(1, n_nodes + 1), table, one_way=False)
+    return links.part(np.flatnonzero(sources <= targets))
 
 
 def _agreeing(sources: Array, targets: Array, weights: Floats) -> Array:
@@ -83,5 +78,4 @@ def _agreeing(sources: Array, targets: Array, weights: Floats) -> Array:
     there, back = np.lexsort((weights, targets, sources)), np.lexsort((weights, sources, targets))
     differ = np.zeros(len(weights), bool)
     differ[there] = abs(weights[there] - weights[back]) > 0
-    stated = np.where(differ, np.array(DISAGREEING, object), weights) if differ.any() else weights
-    return np.asarray(stated[sources <= targets])
+    return np.where(differ, np.array(DISAGREEING, object), weights) if differ.any() else weights

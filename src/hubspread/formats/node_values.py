@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, warn
 from ..networks.attributes import NO_ATTRIBUTES, Attributes
-from .cells import MISSING, floats, is_integer, is_number
+from .cells import floats, is_integer, is_missing, is_number
 
 NodeValues: TypeAlias = dict[str, list[Any]]
 
@@ -21,7 +22,7 @@ _MOST_ATTRIBUTES = 1000
 def typed_values(texts: Sequence[str | None], decimal_comma: bool = False) -> list[Any]:
     """Numbers or truth values if all the cells are, and otherwise text. A code like 007 is text."""
     cells = {text for text in texts if text is not None} - _NOT_GIVEN
-    given = [text for text in cells if text.lower() not in MISSING]
+    given = [text for text in cells if not is_missing(text)]
     meanings: Mapping[str, Any] = {text: text for text in cells}
     if given and all(map(is_integer, given)):
         meanings = {text: int(text) for text in given}
@@ -29,7 +30,7 @@ def typed_values(texts: Sequence[str | None], decimal_comma: bool = False) -> li
         meanings = {text: text.lower() == "true" for text in given}
     elif given and all(is_number(x) and not re.match(r"0[0-9]|[0-9]{16}", x) for x in given):
         try:
-            numbers = floats(np.array(given, object), str, decimal_comma)
+            numbers = floats(np.array(given, object), str, decimal_comma or None)
         except InputError:  # 1,234 may be either; as text it cannot be used for the wrong number
             numbers = np.array([np.nan])
         decimals = [x for x, text in zip(numbers, given, strict=False) if "." in text]
@@ -52,10 +53,9 @@ def declared_values(texts: Sequence[str | None], kind: str) -> list[Any]:
     return typed_values(texts)
 
 
-def by_name(records: Collection[Mapping[Any, Any]], without: Iterable[str] = ()) -> NodeValues:
+def by_name(records: Collection[Mapping[Any, Any]]) -> NodeValues:
     """From one mapping for each node. Those that hold lists, such as positions, stay behind."""
-    keys = dict.fromkeys(key for record in records for key in record)
-    names = [key for key in keys if isinstance(key, str) and key not in without]
+    names = [key for key in dict.fromkeys(chain.from_iterable(records)) if isinstance(key, str)]
     columns = {x: [record.get(x) for record in records] for x in names[:_MOST_ATTRIBUTES]}
     return plain_columns(columns)
 

@@ -1,5 +1,6 @@
 """The paths that users give, and errors that say which file they are about."""
 
+import gc
 import os
 import re
 from collections.abc import Iterator
@@ -30,6 +31,9 @@ def reading(path: Any) -> Iterator[None]:
         yield
         return
     checked_path(path)
+    # A reader makes millions of small objects and no cycles, and collecting would double its time.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         yield
     except InputError as error:
@@ -37,3 +41,6 @@ def reading(path: Any) -> Iterator[None]:
     except MemoryError:
         problem = "The machine ran out of memory while reading it. Use a part of it."
         raise InputError(f"Cannot read {os.fspath(path)!r}. {problem}") from None
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -1,16 +1,18 @@
 """UCINET DL: keywords, then after "data:" a matrix, a list of links or lists of neighbours."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..base.checks import shown
 from ..base.errors import InputError
-from .cells import check_lengths, floats, is_number, on_lines, typed_labels, whole_number
+from .cells import Place, as_first_met, check_lengths, floats, on_lines, typed_labels, whole_number
 from .declared_nodes import check_declared, two_sides
 from .links import Links, chosen_part, entry_links
+from .tables.scanning import SPACES, Rows, scan
 
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?![^\s,])|([^\s,=]+)""")
 _KEYWORD = re.compile(
@@ -29,16 +31,12 @@ _LAYOUTS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"} | {
     for mode in "12"
 }
 
-Line = tuple[int, list[str]]
-Entry = tuple[int, int, str, int]  # row, column, value, line
-
 
 @dataclass
 class _Axis:
     """The nodes of the rows or of the columns. DL does not tell upper from lower case."""
 
     size: int
-    embedded: bool
     names: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -46,17 +44,21 @@ class _Axis:
         if self.names and not len(self.index) == len(self.names) == self.size:
             raise InputError(f"It needs {self.size:,} different labels. Mend the list of labels.")
 
-    def node(self, word: str, line: int) -> int:
-        if self.embedded and word.casefold() not in self.index:
-            self.index[word.casefold()] = len(self.names)
-            self.names.append(word)
-        node = self.index[word.casefold()] if self.embedded else (whole_number(word) or 0) - 1
-        if not 0 <= node < self.size:
+    def nodes(self, codes: Array, cells: Array, place: Place, named: bool) -> Array:
+        """The nodes of these cells, which hold names or else numbers from 1."""
+        which, used = as_first_met(codes, cells)
+        words = list(map(str, used.tolist())) if named or used.dtype == object else []
+        for word in words if named else ():
+            if self.index.setdefault(word.casefold(), len(self.names)) == len(self.names):
+                self.names.append(word)
+        numbers = [self.index[x.casefold()] + 1 if named else whole_number(x) or 0 for x in words]
+        nodes = np.array(numbers or used, np.int64)[which] - 1
+        for odd in np.flatnonzero((nodes < 0) | (nodes >= self.size))[:1]:
             raise InputError(
-                f"On line {line}, {shown(word)} is not one of the {self.size:,} nodes announced. "
-                "Mend that line or the header, which says 'labels embedded' if the data has names."
+                f"On {place(odd)}, {shown(cells[codes[odd]])} is not one of the {self.size:,} "
+                "nodes. Mend it or the header, which says 'labels embedded' for names."
             )
-        return node
+        return np.asarray(nodes)
 
     def labels(self) -> np.ndarray:
         if not self.names:
@@ -92,16 +94,10 @@ def _keywords(header: str) -> tuple[dict[str, str], dict[str, list[str]], set[st
 
 
 def ucinet_links(text: bytes, notes: list[str], wanted: str | None = None) -> Links:
-    header, *rest = re.split(r"(?i)\bdata\s*:", text.decode(), maxsplit=1)
-    settings, names, embedded = _keywords(header)
-    height, width, n_parts = (
-        whole_number(settings.get(name, default)) or 0
-        for name, default in (
-            ("nr", settings.get("n", "")),
-            ("nc", settings.get("n", "")),
-            ("nm", "1"),
-        )
-    )
+    header, *rest = re.split(rb"(?i)\bdata\s*:", text, maxsplit=1)
+    settings, names, embedded = _keywords(header.decode())
+    sizes = [settings.get(name, settings.get("n", "")) for name in ("nr", "nc")]
+    height, width, n_parts = (whole_number(x) or 0 for x in (*sizes, settings.get("nm", "1")))
     layout = settings.get("format", "fullmatrix")
     layout = _LAYOUTS.get(layout, layout + "1" * layout.endswith("list"))
     if not rest or min(height, width, n_parts) < 1 or layout not in _LAYOUTS.values():
@@ -109,98 +105,96 @@ def ucinet_links(text: bytes, notes: list[str], wanted: str | None = None) -> Li
             "A DL file needs n= (or nr= and nc=), then 'data:', and if it names a format, one of "
             f"{', '.join(_LAYOUTS.values())}. Mend its header."
         )
-    lines = [(n, _words(x)) for n, x in enumerate(rest[0].split("\n"), header.count("\n") + 1)]
     row_names, column_names = (names.get(axis, names.get("", [])) for axis in ("row", "col"))
-    differ = bool(row_names and column_names) and {*row_names} != {*column_names}
-    two_mode = (
-        layout.endswith("2")
-        or height != width
-        or differ
-        or ("n" not in settings and not (row_names and column_names))
-    )
+    differ = {*row_names} != {*column_names} if row_names and column_names else "n" not in settings
+    two_mode = layout.endswith("2") or height != width or differ
     check_declared(height + width * two_mode, len(rest[0]), named=two_mode or bool(embedded))
     check_declared(n_parts, 0, named=True)
-    rows = _Axis(height, "row" in embedded, row_names or column_names * (not two_mode))
-    columns = _Axis(width, "col" in embedded, column_names) if two_mode else rows
-    parts = names.get("matrix") or [str(part + 1) for part in range(n_parts)]
-    part = chosen_part(parts, wanted, "dl")
+    side = _Axis(height, row_names or column_names * (not two_mode))
+    top = _Axis(width, column_names) if two_mode else side
+    part = chosen_part(names.get("matrix") or [*map(str, range(1, n_parts + 1))], wanted, "dl")
+    rows = _rows(b"\n" * header.count(b"\n") + rest[0])
+    codes, cells, row, column = rows.cells()
     if "list" in layout:
-        entries = list(_listed(lines, rows, columns, layout, part))
+        ends_part = (cells.astype(object) == "!")[codes] & (column == 0)
+        at = _in_lists(column, ends_part, part, layout.startswith("edge"))
     else:
-        diagonal = settings.get("diagonal") != "absent"
-        order = [rows.index[name.casefold()] for name in column_names] if not two_mode else []
-        entries = list(
-            _matrix(lines, rows, columns, embedded, layout, diagonal, order, part, n_parts)
-        )
-    sources, targets, values, places = (
-        np.array([entry[item] for entry in entries], object if item == 2 else np.int64)
-        for item in range(4)
-    )
-    for value, line in zip(values, places, strict=True):
-        if not is_number(value):
-            raise InputError(f"On line {line}, the value is {shown(value)}; give a number.")
-    labels = rows.labels()
+        has_diagonal = settings.get("diagonal") != "absent"
+        at = _in_matrix(len(codes), (height, width), layout, has_diagonal, embedded, part, n_parts)
+
+    def nodes(axis: _Axis, name: str, own: Array) -> Array:
+        return axis.nodes(codes[own], cells, on_lines(rows.lines[row[own]]), name in embedded)
+
+    if "list" in layout and not two_mode and embedded:  # names count in the order of the file
+        nodes(side, "row", np.sort(np.append(at.sides, at.tops)))
+    order = [top.index[name.casefold()] for name in column_names] or range(width)
+    targets = nodes(top, "col", at.tops) if len(at.tops) else np.array(order)
+    sources = nodes(side, "row", at.sides) if len(at.sides) else np.arange(height)
+    place, labels = on_lines(rows.lines[row[np.abs(at.values)]]), side.labels()
+    weights = np.where(at.values < 0, 1, floats(cells, str, True)[codes[at.values]])
+    for odd in np.flatnonzero(np.isnan(weights))[:1]:
+        raise InputError(f"On {place(odd)}, a value is no number. Mend that line.")
     if two_mode:
-        labels, targets = np.append(labels.astype(object), columns.labels()), targets + height
-        if not (rows.names and columns.names) or len({*labels}) < len(labels):
-            labels = two_sides(rows.labels(), columns.labels(), notes)
-    place = on_lines(places)
-    links = entry_links(sources, targets, floats(values, place), len(labels), labels, place)
-    links.notes, links.one_way = notes, False if "half" in layout else links.one_way
+        labels, targets = np.append(labels.astype(object), top.labels()), targets + height
+        if not (side.names and top.names) or len({*labels}) < len(labels):
+            labels = two_sides(side.labels(), top.labels(), notes)
+    links = entry_links(sources[at.rows], targets[at.columns], weights, labels, place, notes)
+    links.one_way = False if "half" in layout else links.one_way
     return links
 
 
-def _listed(
-    lines: list[Line], rows: _Axis, columns: _Axis, layout: str, part: int
-) -> Iterator[Entry]:
-    for line, words in lines:
-        if words == ["!"]:  # the next matrix begins
-            part -= 1
-        elif words:
-            source = rows.node(words[0], line)
-            valued = layout.startswith("edge")
-            if valued and len(words) > 3:
-                raise InputError(f"Line {line} has more than two nodes and a value. Mend it.")
-            for word in words[1:2] if valued else words[1:]:
-                target = columns.node(word, line)
-                if part == 0:
-                    yield source, target, words[2] if valued and words[2:] else "1", line
+def _rows(data: bytes) -> Rows:
+    """Commas separate as spaces do, and labels may stand in single quotes."""
+    if b"'" not in data and not (b'"' in data and b"," in data):
+        return scan(data.replace(b",", b" "), SPACES)
+    lines = ([x.replace('"', '""') for x in _words(line)] for line in data.decode().split("\n"))
+    return scan("\n".join(" ".join(map('"{}"'.format, line)) for line in lines).encode(), SPACES)
 
 
-def _matrix(
-    lines: list[Line],
-    rows: _Axis,
-    columns: _Axis,
-    embedded: set[str],
+class _Positions(NamedTuple):
+    """Where things stand among the cells after "data:"."""
+
+    sides: Array  # the cells that name a row's node, if any do
+    tops: Array  # likewise for the columns
+    rows: Array  # each link's position among the rows
+    columns: Array
+    values: Array  # each link's value; negative if there is none, which means 1
+
+
+def _in_lists(column: Array, ends_part: Array, part: int, is_valued: bool) -> _Positions:
+    """A line with only "!" begins the next matrix."""
+    if is_valued and (column > 2).any():
+        raise InputError("A line has more than two nodes and a value. Mend it.")
+    sides = np.flatnonzero(~ends_part & (column == 0))
+    tops = np.flatnonzero(column == 1 if is_valued else column > 0)
+    links = np.flatnonzero(np.cumsum(ends_part)[tops] == part)
+    cells = tops[links]
+    values = np.where(is_valued & (np.append(column, 0)[cells + 1] == 2), cells + 1, -cells)
+    return _Positions(sides, tops, np.searchsorted(sides, cells) - 1, links, values)
+
+
+def _in_matrix(
+    n_cells: int,
+    shape: tuple[int, int],
     layout: str,
-    diagonal: bool,
-    order: list[int],
+    has_diagonal: bool,
+    embedded: set[str],
     part: int,
     n_parts: int,
-) -> Iterator[Entry]:
+) -> _Positions:
     """Line breaks mean nothing, so the count of values is the only check there is."""
-    words = [(word, line) for line, each in lines for word in each]
-    n_cells = rows.size * columns.size - rows.size * (not diagonal)
-    n_cells = (n_cells + rows.size * diagonal) // 2 if "half" in layout else n_cells
-    n_words = n_cells + rows.size * ("row" in embedded) + columns.size * ("col" in embedded)
-    if len(words) != n_parts * n_words:
+    (height, width), has_sides = shape, "row" in embedded
+    n_top, n_values = width * ("col" in embedded), height * width - min(shape) * (not has_diagonal)
+    n_values = (n_values + height * has_diagonal) // 2 if "half" in layout else n_values
+    n_each = n_top + n_values + height * has_sides
+    if n_cells != n_parts * n_each or ("half" in layout and height != width):
         raise InputError(
-            f"The header calls for {n_parts * n_words:,} values and labels, but {len(words):,} "
-            "follow. The file is truncated or the header is wrong."
+            f"The header calls for {n_parts * n_each:,} values and labels, but {n_cells:,} follow. "
+            "The file is truncated or the header is wrong."
         )
-    rows.embedded = columns.embedded = True
-    stream = iter(words[part * n_words :])
-    order = order or list(range(columns.size))
-    if "col" in embedded:
-        order = [columns.node(*next(stream)) for _ in order]
-    for row in range(rows.size):
-        source = rows.node(*next(stream)) if "row" in embedded else row
-        first, last = (
-            row * (layout == "upperhalf"),
-            row if layout == "lowerhalf" else len(order) - 1,
-        )
-        for column in range(first, last + 1):
-            if diagonal or column != row:
-                value, line = next(stream)
-                if value != "0":
-                    yield source, order[column], value, line
+    half: Any = {"upperhalf": np.triu, "lowerhalf": np.tril}.get(layout, np.asarray)
+    rows, columns = np.nonzero(half(~np.eye(height, width, dtype=bool) | has_diagonal))
+    first, numbers = part * n_each + n_top, np.arange(height * has_sides)
+    values = first + np.arange(len(rows)) + (rows + 1) * has_sides
+    sides = first + np.searchsorted(rows, numbers) + numbers
+    return _Positions(sides, np.arange(first - n_top, first), rows, columns, values)

@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,7 +16,9 @@ from ..base.arrays import Array
 from ..base.checks import shown
 from ..base.errors import InputError, warn
 from ..base.files import PathLike, replacing
+from ..base.spelling import option
 from ..base.text import CONTROL, spreadsheet_safe
+from ..networks.labels import label_array, number_names
 from ..networks.network import Network
 from .binary import write_binary
 from .cells import typed_labels
@@ -23,6 +26,7 @@ from .convert import as_network
 from .label_codes import storable_labels
 from .node_values import storable_values
 from .paths import checked_path
+from .tables.node_cells import may_be_misread
 from .unpacking import COMPRESSIONS
 from .xml_graphs import EXACT_LABEL
 
@@ -122,6 +126,11 @@ def _edge_list(network: Network, ending: str) -> Iterator[str]:
         )
         sources, targets = sources[order], targets[order]
         weights = weights[order] if len(weights) else weights
+    for label in may_be_misread(network.labels[linked])[:1]:
+        warn(
+            f"In an edge list, {shown(label)} may be taken for no node. Read it with "
+            f"{option('nobody', ())}, or write .graphml or .npz instead."
+        )
     if not linked.all():
         warn(f"An edge list loses isolated nodes, here {(~linked).sum():,}. {_BETTER}")
     if network._attributes.names:
@@ -141,11 +150,11 @@ def _cells(labels: list[Any], separator: str) -> list[str]:
     for text in texts:
         if not text or _UNWRITABLE.search(text) or CONTROL.search(text):
             raise InputError(f"An edge list cannot hold the label {shown(text)}. {_BETTER}")
-    read_back = typed_labels(texts, mixed=True).tolist()
-    if len(set(read_back)) < len(labels):
+    read_back = typed_labels([unicodedata.normalize("NFC", text) for text in texts]).tolist()
+    if len(number_names(label_array(read_back))[1]) < len(labels):
         raise InputError(f"In an edge list, two labels would be spelled the same. {_BETTER}")
     for old, new in zip(labels, read_back, strict=True):
-        if type(old) is not type(new):
+        if type(old) is not type(new) or old != new:
             warn(f"From an edge list, {shown(old)} will be read back as {shown(new)}. {_BETTER}")
             break
     if separator != " ":
@@ -179,6 +188,7 @@ def _graphml(network: Network) -> Iterator[str]:
         labels = storable_labels(names)
         texts = [str(label) for label in labels]
         usable = len(set(texts)) == len(texts) and not any(map(_UNWRITABLE.search, texts))
+        usable &= unicodedata.is_normalized("NFC", "\0".join(texts))  # a reader composes accents
         plain = typed_labels(texts).tolist() == labels and set(map(type, labels)) == {str}
         # Where the ids are n0, n1, ..., a reader would take an attribute "name" for the labels.
         if not (usable and plain) or (columns and re.match("n[0-9]", texts[0])):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from ..base.checks import shown
-from ..base.errors import InputError, warn
+from ..base.errors import InputError
 from ..base.files import PathLike
 from ..base.words import did_you_mean, listed, nearest
 from ..formats.decoding import plain_text
@@ -102,13 +102,7 @@ def _parsed(path: PathLike, examples: str) -> dict[str, Any]:
         if f"example:{name}" not in known:
             raise InputError(f"There is no such example; give {listed(sorted(known), 'or')}.")
         file = known[f"example:{name}"]
-    data, notes = unpack(file).data, list[str]()
-    try:
-        text = plain_text(data, notes).decode()
-    except InputError as error:
-        raise InputError("It is not text. Save it as a plain text file in UTF-8.") from error
-    for note in notes:
-        warn(note)
+    text = plain_text(unpack(file).data).decode()
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

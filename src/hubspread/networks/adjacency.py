@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array, Floats, Indices
 from ..base.compiling import inlined, kernel, prefetch
+from ..base.interpreting import interpreted_up_to
 from .sorting import sort_links
 
 _HALF = np.uint64(32)
@@ -80,6 +81,7 @@ def link_ends(code: Any) -> tuple[Any, Any]:
     return code >> _HALF, code & _LOW
 
 
+@interpreted_up_to(5000)
 @kernel
 def _encode(sources: Indices, targets: Indices, directed: bool, codes: Array) -> int:
     """Pack each pair that is no self-loop into one sortable number; return their count."""
@@ -91,6 +93,7 @@ def _encode(sources: Indices, targets: Indices, directed: bool, codes: Array) ->
     return count
 
 
+@interpreted_up_to(5000)
 @kernel
 def _drop_repeats(codes: Array, weights: Floats) -> int:
     """Move the distinct codes to the front, with the sums of their weights if there are any."""
@@ -106,6 +109,7 @@ def _drop_repeats(codes: Array, weights: Floats) -> int:
     return count
 
 
+@interpreted_up_to(5000)
 @kernel
 def _fill_rows(
     codes: Array,

@@ -1,7 +1,10 @@
 """Node labels: turning them into indices and back."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -10,15 +13,27 @@ from ..base.arrays import Array, Integers
 from ..base.checks import shown
 from ..base.errors import InputError
 from .sorting import rank
+from .spans import number_texts
+
+_MANY = 50_000  # names, from which on the compiled numbering beats a dict
 
 
 def label_array(labels: Iterable[Any]) -> Array:
     """A flat array: int64 if every label is such an integer, otherwise the objects themselves."""
     if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind == "i":
         return labels.astype(np.int64)
-    items = [item.item() if isinstance(item, np.number | np.str_) else item for item in labels]
-    if all(type(item) is int and -(2**63) <= item < 2**63 for item in items):
-        return np.array(items, np.int64)
+    items = (
+        labels.tolist()
+        if isinstance(labels, np.ndarray) and labels.dtype.kind in "OU"
+        else list(labels)
+    )
+    kinds = set(map(type, items))
+    if any(issubclass(kind, np.number | np.str_) for kind in kinds):
+        items = [item.item() if isinstance(item, np.number | np.str_) else item for item in items]
+        kinds = set(map(type, items))
+    if kinds <= {int}:
+        with suppress(OverflowError):
+            return np.array(items, np.int64)
     return np.fromiter(items, object, len(items))
 
 
@@ -60,15 +75,34 @@ def number_labels(ends: Array) -> tuple[Array, Array]:
             return rank(ends.astype(np.uint32))
         labels, indices = np.unique(ends, return_inverse=True)
         return indices, labels
+    items = ends.tolist()
+    if len(items) > _MANY and (codes := number_texts(items)) is not None:
+        is_first = np.diff(np.maximum.accumulate(codes), prepend=-1) > 0
+        return codes, ends[is_first]
     seen: dict[Any, int] = {}
-    try:
-        indices = np.fromiter((seen.setdefault(end, len(seen)) for end in ends), np.int64)
+    try:  # each entry gets the position at which its label is first met
+        firsts = np.fromiter(map(seen.setdefault, items, count()), np.int64, len(ends))
     except TypeError as error:
         raise InputError(f"A node label is an {error}; use numbers, text or tuples.") from error
-    for label in seen:
+    for label in () if set(map(type, seen)) == {str} else seen:
         if label is None or (isinstance(label, float) and np.isnan(label)):
             raise InputError(f"A node label is missing ({label}); drop that row or name the node.")
-    return indices, np.fromiter(seen, object, len(seen))
+    indices = np.cumsum(firsts == np.arange(len(ends))) - 1
+    return indices[firsts], np.fromiter(seen, object, len(seen))
+
+
+def number_names(ends: Array) -> tuple[Array, Array]:
+    """As `number_labels`, but names are one if only their accents or spaces are encoded apart."""
+    indices, labels = number_labels(ends)
+    texts = [x for x in labels.tolist() if isinstance(x, str)] if labels.dtype == object else []
+    if (joined := "\0".join(texts)) == _composed(joined):
+        return indices, labels
+    merged = number_labels(label_array(map(_composed, labels)))[0]
+    return merged[indices], labels[np.unique(merged, return_index=True)[1]]
+
+
+def _composed(label: Any) -> Any:
+    return unicodedata.normalize("NFC", label).replace("\xa0", " ") if type(label) is str else label
 
 
 def positions(labels: Array, wanted: Array) -> Integers:
@@ -79,9 +113,13 @@ def positions(labels: Array, wanted: Array) -> Integers:
         return np.where(labels[found] == wanted, found, -1)
     index = {label: position for position, label in enumerate(labels.tolist())}
     try:
-        return np.array([index.get(label, -1) for label in wanted.tolist()], np.int64)
+        found = np.fromiter(map(index.get, wanted.tolist(), repeat(-1)), np.int64, len(wanted))
     except TypeError as error:
         raise InputError(f"A node label is an {error}; use numbers, text or tuples.") from error
+    if (missing := found < 0).any():  # perhaps with their accents composed in another way
+        index = {_composed(label): position for label, position in index.items()}
+        found[missing] = [index.get(_composed(label), -1) for label in wanted[missing].tolist()]
+    return found
 
 
 def positions_either_spelling(labels: Array, wanted: Array) -> Integers:

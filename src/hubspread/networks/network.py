@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..base.words import counted
 from .adjacency import Adjacency, build_adjacency
 from .attributes import NO_ATTRIBUTES, Attributes
 from .degrees import EmpiricalDegrees
-from .labels import label_array, label_bytes, number_labels, positions, refuse_table
+from .labels import label_array, label_bytes, number_labels, number_names, positions, refuse_table
 from .layers import Layers
 
 
@@ -274,7 +275,7 @@ def numbered_ends(edges: Any, nodes: Iterable[Hashable] | None) -> tuple[Array, 
     """The node index of every end (source, target, source, ...), and the labels."""
     ends = _flat_ends(edges)
     if nodes is None:
-        indices, labels = number_labels(ends)
+        indices, labels = number_names(ends)
     else:
         refuse_table(nodes, "nodes")
         labels = label_array(nodes)
@@ -297,14 +298,14 @@ def _flat_ends(edges: Any) -> Array:
         return label_array(edges.ravel())
     if isinstance(edges, str) or not isinstance(edges, Iterable):
         raise InputError(f"edges is {shown(edges)}; give pairs of labels, such as [(1, 2)].")
-    ends: list[Any] = []
-    for pair in edges:
+    pairs = list(edges)
+    is_plain = set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}
+    for pair in () if is_plain else pairs:
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise InputError(
                 f"edges holds {shown(pair)}; give pairs of labels, and any weights as weights=."
             )
-        ends.extend(pair)
-    return label_array(ends)
+    return label_array(chain.from_iterable(pairs))
 
 
 def checked_weights(weights: ArrayLike, n_pairs: int) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array, Floats, Indices, Integers
 from ..base.compiling import bit_count, kernel, prefetch
+from ..base.interpreting import interpreted_up_to
 
 _WIDEST_DIGIT = 12
 _FEW = 2**12
@@ -67,12 +68,14 @@ def rank(numbers: Indices) -> tuple[Indices, Integers]:
     return places, np.flatnonzero(np.unpackbits(marks.view(np.uint8), bitorder="little"))
 
 
+@interpreted_up_to(5000)
 @kernel
 def _mark(numbers: Indices, marks: Array) -> None:
     for number in numbers:
         marks[np.uint32(number >> 6)] |= _ONE << np.uint64(number & 63)
 
 
+@interpreted_up_to(5000)
 @kernel
 def _look_up(numbers: Indices, marks: Array, before: Indices, places: Indices) -> None:
     for position, number in enumerate(numbers):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,7 +21,8 @@ from ..engines.engine import Output
 from ..engines.site import runs_key
 from ..engines.table import check_question
 from ..engines.translation import state_codes
-from ..formats.case_counts import MOST_INTERVALS, CaseCounts, case_counts
+from ..formats.case_counts import CaseCounts, case_counts
+from ..formats.tables.periods import MOST_INTERVALS
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures
 from ..models.parameters import Values
@@ -43,6 +45,7 @@ from .parts.sequential import Search
 RUNS_A_SAMPLE = 100
 _FEWEST_KEPT = 200
 _DAYS_UNNOTICED = 21  # how long before its first case a dated outbreak may have begun
+_LONG_UNCOUNTED = 56  # days before the first count; more suggest that they are days of the year
 _FIT_STREAM = 2**20  # beside those of the networks and the runs
 
 
@@ -81,8 +84,8 @@ def fit(
         What was in force while the cases were counted. Its times are days of the counts, or dates,
         whenever the outbreak began. Dated contacts keep to the dates of the cases too.
     cases
-        New cases by day number or date: a file, a Series, a DataFrame or a dict; or a list for
-        days 1, 2, 3. A day ends its interval. An absent row or NaN is a gap, and not a zero.
+        The result of `read_cases`, or anything that it reads: a file, a DataFrame, a Series or a
+        dict of new cases, or a list for days 1, 2, 3. An absent row or NaN is a gap, not a zero.
     unknown
         Maps each name to a range, in which all values are equally likely beforehand. A name is
         that of a number in the model or a measure (its value there is then not used), or
@@ -144,8 +147,6 @@ def fit(
     prior = Prior(scenario, unknowns)
     check_curves([scenario], "state", state)
     _check_ends(ensemble, prior, counts.origin)
-    for doubt in counts.doubts:
-        warn(doubt)
     job = {
         "model": model,
         "measure": grid.measures,
@@ -182,6 +183,12 @@ def _known(
             raise InputError(
                 f"The outbreak is taken to begin on day {known['began']:g}, but the counts have "
                 f"cases, or end, by day {first:g}. Give an earlier day in {option('began')}."
+            )
+        start, span = counts.edges[0], counts.edges[-1] - counts.edges[0]
+        if began is None and "began" not in unknowns and start > max(_LONG_UNCOUNTED, span):
+            raise InputError(
+                f"The counts begin {amount(start)} days after day 0. Say when the outbreak began, "
+                f"as in {option('began', math.floor(start))} or {option('began', 0)}."
             )
     for name, is_given in ("reporting", reporting != 1), ("began", began is not None):
         if is_given and name in unknowns:
@@ -299,6 +306,8 @@ class _Fitting:
         size = RUNS_A_POINT * math.ceil(10 * self.n_kept / ensemble.networks / RUNS_A_POINT)
         shape = ensemble.networks, size // RUNS_A_POINT
         with progress_bar(ensemble.progress, "fit", ensemble.runs * ensemble.networks) as bar:
+            if not bar.disable and self.counts.summary:
+                bar.write(f"Read {self.counts.summary}.", file=sys.stderr)
             for first in range(0, ensemble.runs, size):
                 count, rng = min(size, ensemble.runs - first), self._rng(first)
                 proposal = self._search.proposal(rng)
@@ -385,7 +394,7 @@ def _result(
     attributes: dict[str, Any] = {
         "fits": int(fit_doubts.NO_FIT not in doubts),
         "doubts": json.dumps([{"kind": kind, "unknown": name} for kind, name, _ in doubts]),
-        "warnings": "\n".join([*counts.doubts, *(doubt.message for doubt in doubts)]),
+        "warnings": "\n".join(doubt.message for doubt in doubts),
         "notes": "\n".join(counts.notes),
     }
     arrays = {"cases": curves[None], "observed": observed[None]}

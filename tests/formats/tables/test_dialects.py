@@ -1,4 +1,4 @@
-"""Look-alikes of what repositories and other programs publish: read rightly, doubted or refused."""
+"""Look-alikes of what repositories and other programs publish: read rightly, or refused."""
 
 import networkx as nx
 import pytest
@@ -29,6 +29,9 @@ DIALECTS = {
     "list after a colon": lists("{}: {}", ", "),
     "list in quotes, under a header": "id,friends\n" + lists('{},"{}"', ","),
     "networkx adjacency list": "#run.py -x y\n# GMT Mon\n# \n" + lists("{} {}", " "),
+    "codes for nobody": rows("{} {}") + "1 -1\n2 -1",
+    "a row of totals": "day,from,to\n" + rows("Mon,{},{}") + "Total,800,900",
+    "exponents": rows("{}E+00 {}"),
     "METIS with tabs": f"30\t{N_LINKS}\n" + lists("{1}", "\t"),
     "Pajek with a count": f"*Edges {N_LINKS}\n" + rows("{} {}"),
     "Pajek with signed lists": "*Vertices 30\n*Edgeslist\n" + rows("{} -{}"),
@@ -71,6 +74,12 @@ REFUSED = {
     "VNA": "*node data\nID sex\n1 m\n*tie data\nfrom to\n1 2",
     "multiline": "\n".join(nx.generate_multiline_adjlist(GRAPH)),
     "truncated": "*Vertices 3\n1 a\n2 b",
+    "announces 3 links": "*Vertices 3\n*Edges 3\n1 2",
+    "numbers of nodes and links": f"{N_LINKS} 30\n" + rows("{} {}"),
+    "may be a header": "0,1\n" + rows("10{},10{}"),
+    "table of nodes": "Id,Label\n" + "".join(f"{n},n{n}\n" for n in GRAPH),
+    "attach it": "".join(f"p{n}\tclass{n % 3}\n" for n in GRAPH),
+    "not clear": "source,weight\n" + rows("{},{}"),
 }
 
 
@@ -87,25 +96,3 @@ def test_names_listed_in_a_cell(read):
 
 def test_columns_vouch_for_odd_labels(read):
     assert "2;" in read(rows("{} {};"), columns=(1, 2)).labels
-
-
-DOUBTED = {
-    "numbers of nodes and links": f"{N_LINKS} 30\n" + rows("{} {}"),
-    "could be a header": "0,1\n" + rows("10{},10{}"),
-    "table of nodes": "Id,Label\n" + "".join(f"{n},n{n}\n" for n in GRAPH),
-    "just one link": "".join(f"p{n}\tclass{n % 3}\n" for n in GRAPH),
-    "two kinds of node": "person,event\n3,3\n" + rows("{},{}"),
-    "'weight' was read as nodes": "source,weight\n" + rows("{},{}"),
-    "-1 counts as a node": rows("{} {}") + "1 -1\n2 -1",
-    "'NA' counts as a node": "from,to\n" + rows("n{},n{}") + "n1,NA\nn2,NA",
-    "because of '.*E\\+00'": rows("{}E+00 {}"),
-    "row of totals": "day,from,to\n" + rows("Mon,{},{}") + "Total,800,900",
-    "truncated": "*Vertices 3\n*Edges 3\n1 2",
-}
-
-
-@pytest.mark.parametrize("message", DOUBTED)
-def test_doubts(read, message):
-    with pytest.warns(hs.HubspreadWarning, match=message) as caught:
-        network = read(DOUBTED[message])
-    assert str(caught[0].message) in network.notes

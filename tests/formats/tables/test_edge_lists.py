@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hubspread as hs
@@ -61,21 +62,31 @@ def test_every_way_of_saving_gives_the_clean_network(read, links, way):
         ("cp1251", ["Александр Петров", "Наталья Иванова"]),
     ],
 )
-def test_code_pages_are_read_with_a_warning(read, encoding, names):
-    with pytest.warns(hs.HubspreadWarning, match=encoding):
-        network = read(("from,to\n" + ",".join(names)).encode(encoding))
-    assert network.labels.tolist() == names
+def test_a_code_page_must_be_named(read, encoding, names):
+    content = ("from,to\n" + ",".join(names)).encode(encoding)
+    with pytest.raises(hs.InputError, match=r"Line 2 is not valid UTF-8.*encoding='cp1252'"):
+        read(content)
+    assert read(content, encoding=encoding).labels.tolist() == names
 
 
-def test_a_stray_byte_splits_no_node(read):
-    with pytest.warns(hs.HubspreadWarning, match="not all UTF-8"):
-        network = read("from,to\nZoë,José\nJosé,".encode() + b"Ren\xe9")
-    assert network.labels.tolist() == ["Zoë", "José", "René"]
+def test_xml_may_name_its_own_encoding(read):
+    text = '<?xml version="1.0" encoding="ISO-8859-1"?><graphml><node id="Zoë"/></graphml>'
+    assert read(text.encode("latin-1")).labels.tolist() == ["Zoë"]
+
+
+def test_a_name_is_one_person_however_its_accents_are_composed(read):
+    pairs = [("Rene\u0301e", "Bo"), ("Bo", "Cy"), ("Cy", "Ren\xe9e")]
+    text = "\n".join(map(",".join, pairs))
+    for network in read(text), hs.as_network(pairs), hs.as_network(pd.DataFrame(pairs)):
+        assert network.n_nodes == 3
+        for name in pairs[0][0], pairs[2][1]:
+            assert hs.simulate(network, hs.DiscreteSIR(1), start=name).n_infected == 3
 
 
 @pytest.mark.parametrize(
     ("text", "labels", "n_links"),
     [
+        ("Ann Lee,Bo\nAnn\xa0Lee,Cy", ["Ann Lee", "Bo", "Cy"], 2),
         ("a#1 b#2", ["a#1", "b#2"], 1),
         ("NA null\nnan 007\n007 7", ["NA", "null", "nan", "007", "7"], 3),
         ("NA,null\nnan,7\n007,7", ["NA", "null", "nan", "7", "007"], 3),
@@ -123,25 +134,25 @@ def test_loops_and_repeats_are_counted(read):
         ("a,b\nb,c\nLee, Ann,c", {}, "line 3"),
         ("a b\nb c\nAnn Lee c", {}, "line 3"),
         ('a,b\n"c,d\ne,f', {}, "line 2"),
-        ("a b\n#c d\nb e", {}, "Line 2.*comment or a link"),
+        ("a b\n#c d\nb e", {}, "Line 2.*comment or a row"),
         ("1 2 1\n2 3 -1", {"weight": 3}, "line 2.*-1"),
         ("# x\n1 2 nan\n2 3 0.5", {"weight": True}, "line 2.*nan"),
         ("a,b,w\nx,y,1\ny,z,", {"weight": "w"}, "line 3.*missing"),
         ("a\tb\t1,234\nb\tc\t2", {"weight": 3}, "line 1.*decimals or thousands"),
         ("day,from,to,hours\n1,a,b,2\n2,b,c,1\n3,c,d,long", {"weight": True}, "line 4.*'long'"),
-        ("1 2\n2 3", {"weight": True}, "no single obvious weight.*weight="),
+        ("1 2\n2 3", {"weight": True}, "(?s)the weights.*weight="),
         (CLEAN, {"weight": "hours"}, "'hours'.*'weight'"),
-        (CLEAN, {"weight": 1}, "holds nodes"),
+        (CLEAN, {"weight": 1, "columns": "1,2"}, "weight is 1, which columns= names too"),
         (CLEAN, {"columns": "1,4"}, "(?s)columns is.*1 to 3"),
         (CLEAN, {"columns": (0, 1)}, "columns is"),
         (CLEAN, {"columns": 2}, "columns is 2"),
         (CLEAN, {"format": "csv"}, "format is 'csv'"),
         (CLEAN, {"directed": "no"}, "directed is 'no'"),
         ("", {}, "empty"),
-        ("Pupil,Buddy\nAnn,Bo\nBo,Cy\nCy,Ann", {}, "header or a link.*columns="),
+        ("# Nodes: 4 Edges: 3\n1 2\n2 3", {}, "truncated"),
+        (CLEAN, {"encoding": "klingon"}, "encoding is 'klingon'"),
         ("source target\n1 2 5\n2 3 7", {}, "line 2"),
-        ("source,target\n", {}, "no links"),
-        ("h1,m1,h2,m2\nA,1,A,2\nA,2,B,1\nB,1,A,3", {}, "not clear"),
+        ("source,target\n", {}, "no rows"),
         ("1 2 3\n2 3 4\n3 4 5", {}, r"(?s)1  2  3.*columns=\(1, 2\).*columns=\(2, 3\)"),
         ("<!DOCTYPE html>\n<html lang=en>", {}, "web page"),
         ('{"nodes": [],\n"links": []}', {}, "JSON"),
@@ -151,20 +162,6 @@ def test_loops_and_repeats_are_counted(read):
 def test_refusals(read, text, options, message):
     with pytest.raises(hs.InputError, match=message):
         read(text, **options)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("# Nodes: 4 Edges: 3\n1 2\n2 3", "truncated"),
-        ("1 2\n2.0 3", "'2.0' on line 2"),
-        ("".join(f"{n},{n + 1}\n" for n in range(20)) + "Mean,20", "'Mean' on line 21"),
-        ("Pupil,Buddy\n" + "Ann,Bo\nBo,Cy\n" * 5, "read as a header"),
-    ],
-)
-def test_doubts_are_warned_of(read, text, message):
-    with pytest.warns(hs.HubspreadWarning, match=message):
-        read(text)
 
 
 @pytest.mark.parametrize("columns", [(2, 3), "2,3", ("b", "c"), "B, C", ["2", "c"]])
@@ -222,8 +219,8 @@ def test_weights_only_on_request(read, links):
     text = "Source,Target,Type,Weight\na,b,Directed,2\nb,c,Undirected,3"
     plain = read(text)
     assert (plain.weights, plain.directed) == (None, True)
-    assert "directed=False" in plain.notes[-2]
-    assert "weight=" in plain.notes[-1]
+    assert "directed=False" in plain.notes[-1]
+    assert "weight=" in " ".join(plain.notes)
     assert links(read(text, weight=4, directed=True)) == {
         ("a", "b"): 2,
         ("b", "c"): 3,

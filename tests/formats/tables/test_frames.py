@@ -72,16 +72,15 @@ def test_cross_tabulations_have_two_kinds_of_node(links, frame):
     assert set(links(hs.as_network(frame))) == VISITED
 
 
-def test_counts_under_a_labelled_index_are_doubted(links):
+def test_counts_under_a_labelled_index_are_refused(links):
     frame = pd.DataFrame({"home": [3, 1, 0], "work": [0, 2, 5]}, index=list("pqr"))
-    with pytest.warns(hs.HubspreadWarning, match=r"frame\.stack"):
+    with pytest.raises(hs.InputError, match=r"frame\.stack"):
         hs.as_network(frame)
     assert set(links(hs.as_network(frame.stack()))) == VISITED
 
 
 def test_a_cross_tabulation_of_links_has_one_kind(links):
-    with pytest.warns(hs.HubspreadWarning, match="'b', counts as one node"):
-        network = hs.as_network(pd.crosstab(LOG.source, LOG.target), directed=True, weight=True)
+    network = hs.as_network(pd.crosstab(LOG.source, LOG.target), directed=True, weight=True)
     assert links(network) == {("a", "b"): 2, ("b", "c"): 1, ("c", "d"): 1}
 
 

@@ -1,11 +1,10 @@
-"""Tables as epidemiologists and social scientists keep them: read rightly, doubted or refused.
+"""Tables as epidemiologists and social scientists keep them: read rightly, or refused.
 
 In a table, " / " ends a row. A network is written as its links, "a-b", and its lone nodes.
 """
 
 import itertools
 import re
-import warnings
 from ast import literal_eval
 
 import pytest
@@ -113,70 +112,92 @@ READ = [
     (all_pairs("ego,alter,met", "1 - Yes", "0 - No"), PATH),
     (all_pairs("ego,alter,contact", "Checked", "Unchecked"), PATH),
     (all_pairs("ego,alter,duration", "00:10:00", "00:00:00"), PATH),
+    (all_pairs("ego,alter,q7", 1, 0), PATH),
+    (all_pairs("ego,alter,q7", 1, 0, pairs=with_selves), PATH),
+    (all_pairs("ego,alter,status", "present", "absent"), PATH),
+    (line_list("source,target", "NA", "{by},{id}"), TREE),
+    ("Pupil,Buddy / Ann,Bo / Bo,Cy / Cy,Ann", "Ann-Bo Bo-Cy Ann-Cy"),
+    ("who,whom / Ann,Bo / Cy,Di", "Ann-Bo Cy-Di"),
+    (line_list("id,infector", "") + " / 5 cases in all,", TREE),
+    ("ego,alter / Respondent ID,Named person / 1,2 / 1,3 / 2,4", "1-2 1-3 2-4"),
+    ("from,to,contact / 1,2,yes / 1,3,no / 2,4,yes", "1-2 2-4 3"),
+    ("from,to,exposed / 1,2,1 / 1,3,0 / 2,4,1", "1-2 2-4 3"),
+    ("from,to,hours / 1,2,3 / 1,3,0 / 2,4,2", "1-2 2-4 3"),
+    ("person,event / 1,2 / 1,3 / 2,1 / 3,2", "L1-R2 L1-R3 L2-R1 L3-R2"),
+    ("1 2 / 2.0 3", "1-2 2-3"),
 ]
 
-DOUBTED = [
-    (line_list("id,infector", 0), "0 counts as a node"),
-    (line_list("id,infector", 999), "999 counts as a node"),
-    (line_list("id,infector", "community"), "'community' counts as a node"),
-    (line_list("id,infector", "travel", label="P{}"), "'travel' counts as a node"),
-    (line_list("source,target", "NA", "{by},{id}"), "'NA' counts as a node"),
-    (line_list("source,target", "", "{by},{id}"), "Nobody is named"),
-    (line_list("id,infector", "", label="00{}").replace(",00", ","), "a node of its own"),
-    (line_list("id,infector", "") + " / 5 cases in all,", "a remark"),
-    ("name,infector / Ann,index / Bo,Ann / Cy,Ann / Di,Bo", "'index' counts as a node"),
-    ("name,infector / Ann,Community / Bo,Ann / Cy,Ann / Di,Bo", "'Community' counts as a node"),
-    ("id,friend1,friend2 / 1,2,3 / 2,4,0 / 3,0,0 / 4,, / 5,1,", "0 counts as a node"),
-    ("id,friend1,friend2 / 1,2,3 / 2,4,1 / 3,4,2 / 4,1,2", "another way"),
-    ("name,infector,contact / Ann,,Di / Bo,Ann,Cy / Cy,Ann,Di / Di,Bo,Ann", "another way"),
-    ("from,to,witness / Ann,Bo,Cy / Bo,Cy,Di / Bo,Di,Ann", "names nodes too"),
-    ("part_id,cont_id / 1,1 / 1,2 / 2,1 / 3,1 / 3,2 / 3,3", "afresh"),
-    ("ego,alter / 101,1 / 101,2 / 102,1 / 103,1 / 103,2", "afresh"),
-    ("household,from,to / 1,1,2 / 1,2,3 / 2,1,2 / 2,2,3 / 3,1,3", "within their group"),
+#: Each with a part of its message, and the options that read it.
+UNCLEAR = [
+    (line_list("id,infector", 0), "nobody=0", {"nobody": 0}, TREE),
+    (line_list("id,infector", 999), "nobody=999", {"nobody": "999"}, TREE),
+    (line_list("id,infector", "community"), "'community'", {"nobody": "community"}, TREE),
+    (line_list("source,target", "", "{by},{id}"), "line 2", {"nobody": "(blank)"}, TREE),
     (
-        "from_hh,from_person,to_hh,to_person / A,1,A,2 / A,2,B,1 / B,1,B,2 / B,2,C,1",
-        "within their group",
+        "name,infector / Ann,index / Bo,Ann / Cy,Ann",
+        "'index'",
+        {"nobody": ()},
+        "Ann-index Ann-Bo Ann-Cy",
     ),
-    ("person,event / 1,2 / 1,3 / 2,1 / 3,2", "two kinds of node"),
-    ("id,age / 1,34 / 2,3 / 3,34 / 4,61", "'age' was read as nodes"),
-    ("id,ward / a1,north / a2,north / a3,south", "table of nodes"),
-    ("patient,source / Ann,market / Bo,market / Cy,farm", "table of nodes"),
-    ("case_id,contact_name / 1,Bo / 1,Cy / 2,Ann", "ids and names"),
-    ("who,whom / Ann,Bo / Cy,Di", "occur nowhere else"),
-    ("from,to / 1.23457E+11,1.23458E+11 / 1.23457E+11,1.23459E+11", "rounded"),
-    (all_pairs("ego,alter,q7", 1, 0), "are not links"),
-    (all_pairs("ego,alter,q7", 1, 0, pairs=with_selves), "are not links"),
-    (all_pairs("ego,alter,tie", 1, 2), "every pair"),
-    (all_pairs("ego,alter,advice,help", 1, 0, "{a},{b},{tie},{m}"), "'advice' or 'help'"),
-    (all_pairs("from,to,distance", 1.5, 40), "every pair"),
-    ("from,to,contact / 1,2,yes / 1,3,no / 2,4,yes", "are not links"),
-    ("from,to,exposed / 1,2,1 / 1,3,0 / 2,4,1", "0 or no in 'exposed'"),
-    ("from,to,hours / 1,2,3 / 1,3,0 / 2,4,2", "0 or no in 'hours'"),
-    (",a,b,c / a,0,1,-9 / b,1,0,0 / c,-9,0,0", "Negative entries"),
-    ("0 1 2 2 2 / 1 0 1 2 2 / 2 1 0 1 2 / 2 2 1 0 2 / 2 2 2 2 0", "every node is linked"),
-    (all_pairs("ego,alter,status", "present", "absent"), "are not links"),
-    (all_pairs("ego,alter,type", "close", ""), "every pair"),
-    (all_pairs("ego,alter,last_met", "2020-03-01", ""), "every pair"),
-    ("case,infector / Ann,Wuhan / Bo,Ann / Cy,Ann / Di,Bo", "'Wuhan' counts as a node"),
-    ("case,infector / P1, / P2,P1 / P3,P1? / P4,P2", "'P1?' and 'P1'"),
-    ("id,infector / P001, / P002,P1 / P003,P001", "'P1' and 'P001'"),
-    ("id,source / 1,1 / 2,2 / 3,1 / 4,3 / 5,2", "two kinds of node"),
-    ("respondent,person1,person2 / Ann,Bo,Cy / Di,Ed,Flo", "names nodes too"),
-    ("source,target,target2 / 1,2,3 / 2,4,1 / 3,1,2", "names nodes too"),
-    ("ego,alter,, / 1,2,3, / 2,4,1,3 / 3,1,,", "names nodes too"),
-    ("egoID,Source,Target / 1,1,2 / 1,2,3 / 2,1,2 / 2,2,3", "within their group"),
-    ("patient,ward,from,to / 1,A,1,5 / 2,A,3,9 / 1,B,5,6", "another way"),
-    ("source,target / Ann,Bo;Cy / Bo,Di", "If it lists several"),
-    ("from,to / TP53,MDM2 / TP53,2-Sep", "made dates"),
-    (all_pairs("i,j,time", 30, 0), "every pair"),
-    (all_pairs("i,j,freq", 3, -99), "every pair"),
-    (",a,b,c / a,0,1,99 / b,1,0,0 / c,99,0,0", "Entries of 99"),
-    ("case,infector / 1, / 2,1 / 3,1 or 2 / 4,2", "'or' counts as a node"),
-    ("from,to,n / Ann,Bo,2 / Ann,Total,2 / Bo,Di,1 / Bo,Total,1", "'Total' counts as a node"),
-    ("ego,alter / Respondent ID,Named person / 1,2 / 1,3 / 2,4", "a header"),
-    ("from,to / Ann,Bo / Ann,Cy / Bo,Di /  / id,age / Ann,30", "a header"),
-    ("part_id,cont_id / 1,1 / 1,2 / 2,3 / 2,4 / 3,5", "counts 1, 2"),
-    ("sim,id,ancestor / 1,1, / 1,2,1 / 1,3,1 / 2,1, / 2,2,1 / 2,3,2", "within their group"),
+    ("id,friend1,friend2 / 1,2,3 / 2,4,0 / 3,0,0 / 4,, / 5,,", "0", {"nobody": 0}, TREE),
+    ("from,to / a,NA / NA,b / c,NA / a,b", "'NA'", {"nobody": "NA"}, "a-b c"),
+    (
+        "id,friend1,friend2 / 1,2,3 / 2,4,1 / 3,4,2",
+        "columns=('friend1', 'friend2')",
+        {"columns": (2, 3)},
+        "2-3 1-4 2-4",
+    ),
+    (
+        "patient,ward,from,to / 1,A,1,5 / 2,A,3,9 / 1,B,5,6",
+        "columns=('patient', 'ward')",
+        {"columns": (1, 2)},
+        "1-A 2-A 1-B",
+    ),
+    (
+        "Kuka,Kenet / Ann,Bo / Bo,Cy / Cy,Ann",
+        "may be a header",
+        {"columns": "Kuka,Kenet"},
+        "Ann-Bo Bo-Cy Ann-Cy",
+    ),
+    (
+        "source,target,target2 / 1,2,3 / 2,1,3 / 3,1,2",
+        "'target2'",
+        {"columns": (1, 2, 3)},
+        "1-2 1-3 2-3",
+    ),
+    ("class,from,to / A,1,2 / B,2,3 / C,3,4", "within='class'", {"within": False}, "1-2 2-3 3-4"),
+    (all_pairs("ego,alter,tie", 1, 2), "weight='tie'", {"where": "tie == 1"}, "1-2 2-3 3-4"),
+    (all_pairs("from,to,distance", 1.5, 40), "where=", {"where": "distance < 2"}, "1-2 2-3 3-4"),
+    (
+        all_pairs("ego,alter,advice,help", 1, 0, "{a},{b},{tie},{m}"),
+        "weight='help'",
+        {"weight": "advice"},
+        PATH,
+    ),
+    (",a,b,c / a,0,1,99 / b,1,0,0 / c,99,0,0", "codes", {"weight": False}, "a-b a-c"),
+    (",a,b,c / a,0,1,-9 / b,1,0,0 / c,-9,0,0", "codes", None, None),
+    ("0 1 2 2 2 / 1 0 1 2 2 / 2 1 0 1 2 / 2 2 1 0 2 / 2 2 2 2 0", "distances", None, None),
+    (line_list("id,infector", "travel", label="P{}"), "'travel'", None, None),
+    (line_list("id,infector", "", label="00{}").replace(",00", ","), "misspelt", None, None),
+    ("case,infector / P1, / P2,P1 / P3,P1? / P4,P2", "'P1?'", None, None),
+    (
+        "name,infector,contact / Ann,,Di / Bo,Ann,Cy / Cy,Ann,Di / Di,Bo,Ann",
+        "not clear",
+        None,
+        None,
+    ),
+    ("part_id,cont_id / 1,1 / 1,2 / 2,1 / 3,1 / 3,2 / 3,3", "seems to count", None, None),
+    ("ego,alter / 101,1 / 101,2 / 102,1 / 103,1 / 103,2", "seems to count", None, None),
+    ("part_id,cont_id / 1,1 / 1,2 / 2,3 / 2,4 / 3,5", "seems to count", None, None),
+    ("id,age / 1,34 / 2,3 / 3,34 / 4,61", "table of nodes", None, None),
+    ("id,ward / a1,north / a2,north / a3,south", "table of nodes", None, None),
+    ("patient,source / Ann,market / Bo,market / Cy,farm", "not clear", None, None),
+    ("from,to / 1.23457E+11,1.23458E+11 / 1.23457E+11,1.23459E+11", "'1.23457E+11'", None, None),
+    ("from,to / TP53,MDM2 / TP53,2-Sep", "'2-Sep'", None, None),
+    ("from,to,n / Ann,Bo,2 / Ann,Total,2 / Bo,Di,1 / Bo,Total,1", "'Total'", None, None),
+    ("from,to / Ann,Bo / Ann,Cy / Bo,Di /  / id,age / Ann,30", "another header", None, None),
+    (all_pairs("ego,alter,type", "close", ""), "whether a pair is linked", None, None),
+    (all_pairs("i,j,freq", 3, -99), "whether a pair is linked", None, None),
 ]
 
 #: Each with the network that its owner means, or None if no option can give it.
@@ -186,7 +207,6 @@ REFUSED = [
     ("name,choir,gym,pub / Ann,2,0,1 / Bo,0,3,0", "Ann-choir Ann-pub Bo-gym"),
     ("name,choir,gym,pub / Ann,x,,x / Bo,,x,", "Ann-choir Ann-pub Bo-gym"),
     (",1,2,3,4 / 1,1,0,0,0 / 2,0,1,0,0 / 3,0,0,1,1", "L1-R1 L2-R2 L3-R3 L3-R4"),
-    ("house1,bed1,house2,bed2 / A,1,A,2 / A,2,B,1 / B,1,A,3", None),
     ('"","X1","X2","X3" / "1",1,2,5 / "2",1,3,2 / "3",2,4,1', "1-2 1-3 2-4"),
     ("id,age,sex / 1,34,F / 2,3,M / 3,34,F", None),
     ("id,name,class / 1,Ann,3B / 2,Bo,3B / 3,Cy,4A", None),
@@ -196,7 +216,6 @@ REFUSED = [
     ("Ann Lee Bo Li {} / Bo Li Cy Wu {}", None),
     ("a b c / d e / f g / h i j", "a-b a-c d-e f-g h-i h-j"),
     ("1,2,3 / 2,4,1 / 3,4,2 / 4,1,2", "1-2 1-3 2-4 3-4 2-3 1-4"),
-    ("Pupil,Buddy / Ann,Bo / Bo,Cy / Cy,Ann", "Ann-Bo Bo-Cy Ann-Cy"),
     ("*Network a / *Vertices 2 / *Edges / 1 2 / *Network b / *Vertices 2 / *Edges", "1-2"),
     ("graph G { / a -- b; / }", None),
     ("version https://git-lfs.github.com/spec/v1 / oid sha256:00 / size 12", None),
@@ -222,14 +241,24 @@ def test_one_good_reading_is_taken(read, table, network):
     assert found(read(text(table))) == meant(network)
 
 
-@pytest.mark.parametrize(("table", "message"), DOUBTED)
-def test_doubts_are_warned_of(read, table, message):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        network = read(text(table))
-    told = [str(warning.message) for warning in caught]
-    assert any(message in each for each in told), network.notes
-    assert set(told) <= set(network.notes)
+@pytest.mark.parametrize(("table", "message", "options", "network"), UNCLEAR)
+def test_what_is_unclear_is_refused(read, table, message, options, network):
+    with pytest.raises(hs.InputError, match=re.escape(message)):
+        read(text(table))
+    assert options is None or found(read(text(table), **options)) == meant(network)
+
+
+@pytest.mark.parametrize(
+    ("table", "n_nodes"),
+    [
+        ("household,from,to / 1,1,2 / 1,2,3 / 2,1,2 / 2,2,3 / 3,1,3", 8),
+        ("from_hh,from_person,to_hh,to_person / A,1,A,2 / A,2,B,1 / B,1,B,2 / B,2,C,1", 5),
+        ("house1,bed1,house2,bed2 / A,1,A,2 / A,2,B,1 / B,1,A,3", 4),
+        ("sim,id,ancestor / 1,1, / 1,2,1 / 1,3,1 / 2,1, / 2,2,1 / 2,3,2", 6),
+    ],
+)
+def test_people_who_are_numbered_within_groups_stay_apart(read, table, n_nodes):
+    assert read(text(table)).n_nodes == n_nodes
 
 
 def advice(message):
@@ -243,7 +272,6 @@ def test_advice_leads_to_the_right_network_or_another_refusal(read, table, netwo
     with pytest.raises(hs.InputError) as refusal:
         read(text(table))
     reached = []
-    warnings.simplefilter("ignore", hs.HubspreadWarning)  # pytest restores the filters
     for options in advice(str(refusal.value)):
         try:
             reached.append(found(read(text(table), **options)))

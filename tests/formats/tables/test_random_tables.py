@@ -1,10 +1,9 @@
-"""A random network, written in each layout with random labels and extra columns: right, or told."""
+"""A random network in each layout, with random labels and extra columns: right, or refused."""
 
 import csv
 import io
 import itertools
 import random
-import warnings
 
 import pandas as pd
 import pytest
@@ -93,16 +92,12 @@ def random_table(layout, style, n_nodes, extras, draw):
 
 
 def outcome(reader, meant):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", hs.HubspreadWarning)
-        try:
-            network = reader()
-        except hs.InputError:
-            return "refused"
+    try:
+        network = reader()
+    except hs.InputError:
+        return "refused"
     pairs = {frozenset(map(str, link)) for link in network.edges().tolist()}
-    if (pairs, set(map(str, network.labels))) == meant:
-        return "right"
-    return "warned" if caught else "wrong"
+    return "right" if (pairs, set(map(str, network.labels))) == meant else "wrong"
 
 
 def written(rows, separator):
@@ -123,7 +118,7 @@ LAYOUTS = [links, all_pairs, line_list, nominations, matrix]
     separator=st.sampled_from(",;\t"),
     seed=st.integers(0, 2**32),
 )
-def test_right_or_told(read, layout, style, n_nodes, extras, separator, seed):
+def test_right_or_refused(read, layout, style, n_nodes, extras, separator, seed):
     rows, meant = random_table(layout, style, n_nodes, extras, random.Random(seed))
     text = written(rows, separator)
     assert outcome(lambda: read(text), meant) != "wrong", text

@@ -2,7 +2,8 @@
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -11,12 +12,13 @@ import numpy as np
 from ...base.arrays import Array, Floats
 from ...base.checks import shown
 from ...base.errors import InputError
-from ...base.words import counted, listed
+from ...base.words import counted, did_you_mean, listed
 from ..cells import is_number
-from ..links import doubt
-from ..times import DAY, TimeReader, has_clock, is_clock, is_time
-from .columns import Table
-from .moments import are_missing, column_numbers, column_seconds, mapped
+from ..times import DAY, read_times, written_kind
+from .roles import Setting
+from .table import Table
+
+WHERE = Setting("where")
 
 _ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -40,57 +42,24 @@ class _Condition(NamedTuple):
     sign: str  # an ordering, "in" or "not in"
     values: list[str]  # as written, with any quotes
 
-    def holds(self, table: Table) -> tuple[Array, Array]:
+    def holds(self, table: Table, column: int) -> tuple[Array, Array]:
         """For each row, whether it is true, and whether the cell is empty."""
-        column = self._found(table)
-        texts = list(map(_unquoted, self.values))
+        texts, kind = list(map(_unquoted, self.values)), table[column].kind
         # Labels such as 007 are text, whatever they look like.
-        padded = any(re.match("0[0-9]", x) for x in [*texts, *table.sample(column)])
+        padded = any(re.match("0[0-9]", x) for x in [*texts, *table[column].sample])
         numeric = all(map(is_number, self.values))
-        written = table.forms[column : column + 1]
-        values: Floats
-        if numeric and (self.sign in _ORDERINGS or (written != ["text"] and not padded)):
-            values = column_numbers(table, column)
+        is_time = kind in ("date", "clock") and all(map(written_kind, texts))
+        if numeric and (self.sign in _ORDERINGS or (kind != "text" and not padded)):
+            values = table.numbers(column)
             wanted = [float(text.replace("\N{MINUS SIGN}", "-")) for text in texts]
-        elif self.sign in _ORDERINGS or (written == ["date"] and all(map(is_time, texts))):
+        elif self.sign in _ORDERINGS or is_time:
             values, wanted = _times(table, column, texts)
         else:
-            return self._matches(table, column, texts)
+            return _is_among(table, column, texts) == (self.sign == "in"), np.zeros(1, bool)
         empty = np.isnan(values)
         if self.sign in _ORDERINGS:
             return _ORDERINGS[self.sign](values, wanted[0]), empty
         return np.isin(values, wanted, invert=self.sign != "in") & ~empty, empty
-
-    def _found(self, table: Table) -> int:
-        column = table.find(self.column)
-        if column is None and (position := re.fullmatch(r"(?i)column ?([0-9]{1,9})", self.column)):
-            column = table.find(int(position[1]))
-        if column is None:
-            raise InputError(
-                f"where names the column {shown(self.column)}, which the links do not have; "
-                + (f"give {column_names(table)}." if table.width else "they have none to test.")
-            )
-        return column
-
-    def _matches(self, table: Table, column: int, texts: list[str]) -> tuple[Array, Array]:
-        unseen, folded, alike = set(texts), {text.casefold() for text in texts}, set[str]()
-
-        def match(cells: Array) -> Array:
-            spelled = list(map(str, cells.tolist()))
-            unseen.difference_update(spelled)
-            alike.update(x for x in spelled if x.casefold() in folded and x not in texts)
-            return np.where(np.isin(spelled, texts), 1, -1 * are_missing(cells))
-
-        found = mapped(table, column, match)
-        if unseen and (self.sign != "in" or (found > 0).any()):
-            doubt(table.notes, f"No row has {shown(min(unseen))} in {table.name(column)!r}.")
-        elif alike:
-            doubt(
-                table.notes,
-                f"{table.name(column)!r} also holds {shown(min(alike))}, which counts as another "
-                "value because of its letter case. If it means the same, list it too, with 'in'.",
-            )
-        return (found > 0) == (self.sign == "in"), np.zeros(len(found), bool)
 
 
 @dataclass(frozen=True)
@@ -99,52 +68,94 @@ class Conditions:
 
     texts: tuple[str, ...]
     parsed: tuple[list[list[_Condition]], ...]
+    setting: Setting
 
     @classmethod
-    def of(cls, where: object) -> Self | None:
+    def of(cls, where: object, setting: Setting = WHERE) -> Self | None:
         if where is None:
             return None
         texts = tuple(where) if isinstance(where, list | tuple) else (where,)
-        if not texts or not all(isinstance(text, str) for text in texts):
-            raise _malformed(where)
-        return cls(texts, tuple(map(_parsed, texts)))
+        parsed = tuple(_parsed(text) if isinstance(text, str) else [] for text in texts)
+        if not texts or not all(parsed):
+            raise setting.error(
+                f"is {shown(where)}; give a column, one of < <= > >= == != and a value, such as "
+                "'distance <= 4', 'column 4 <= 4' or 'place in (ward, office)'. Join several with "
+                "'and' or 'or'. Only numbers and times have an order."
+            )
+        return cls(texts, parsed, setting)
 
-    def kept(self, table: Table) -> Array:
-        """The rows that meet the conditions."""
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the conditions name, as they are written."""
+        named = (each.column for text in self.parsed for group in text for each in group)
+        return list(dict.fromkeys(named))
+
+    @property
+    def lower_bounds(self) -> list[str]:
+        """The columns that must lie above some value."""
+        return [x.column for text in self.parsed for group in text for x in group if ">" in x.sign]
+
+    def met(self, table: Table) -> Array:
+        """Whether each row meets the conditions. An empty cell meets no comparison."""
+        columns = {name: self._found(table, name) for name in self.columns}
         kept, unknown = np.ones(len(table.rows), bool), np.zeros(len(table.rows), bool)
         for alternatives in self.parsed:
             met = np.zeros_like(kept)
             for conditions in alternatives:
-                truths, gaps = zip(*(each.holds(table) for each in conditions), strict=True)
-                met |= np.all(truths, axis=0)
-                unknown |= np.any(gaps, axis=0)
+                tested = [each.holds(table, columns[each.column]) for each in conditions]
+                met |= np.all([truths for truths, _ in tested], axis=0)
+                for _, gaps in tested:
+                    unknown |= gaps
             kept &= met
-        asked = listed(list(map(repr, self.texts)))
+        if len(lost := np.flatnonzero(unknown & ~kept)):
+            table.notes.append(
+                f"An empty cell meets no comparison. It stands in {counted(len(lost), 'row')} "
+                f"left out, the first on {table.rows.place(int(lost[0]))}."
+            )
+        return kept
+
+    def kept(self, table: Table) -> Array:
+        """The rows that meet the conditions, of which there must be some."""
+        kept, asked = self.met(table), listed(list(map(repr, self.texts)))
         if not kept.any():
             raise InputError(f"No row meets {asked}. The table begins{table.preview()}Loosen that.")
         table.notes.append(f"Kept the {kept.sum():,} of {counted(len(kept), 'row')} with {asked}.")
-        if len(lost := np.flatnonzero(unknown & ~kept)):
-            doubt(
-                table.notes,
-                f"An empty cell meets no comparison. It stands in {counted(len(lost), 'row')} "
-                f"left out, the first on {table.rows.place(int(lost[0]))}.",
-            )
         return np.flatnonzero(kept)
 
+    def _found(self, table: Table, name: str) -> int:
+        if (column := table.find(name)) is not None:
+            return column
+        known = [repr(column.name) for column in table.columns[:12]]
+        remedy = f"give {listed(known, 'or')}" if known else "there is none to test"
+        raise self.setting.error(f"names the column {shown(name)}, which is not there; {remedy}.")
 
-def column_names(table: Table, columns: Sequence[int] | None = None) -> str:
-    chosen = range(min(table.width, 12)) if columns is None else columns
-    return listed([repr(table.name(column)) for column in chosen], "or")
+
+def _is_among(table: Table, column: int, texts: list[str]) -> Array:
+    """Letter case does not count. A value that no row has, but nearly, is a typing mistake."""
+    wanted = {_folded(text): text for text in texts}
+    cells = {_folded(str(cell)): str(cell) for cell in table.rows.coded((column,))[1].tolist()}
+    for text in (wanted[value] for value in wanted if value not in cells):
+        said = f"No row has {shown(text)} in {table[column].name!r}."
+        others = [cells[value] for value in cells if value not in wanted][:1000]
+        if len(text) > 3 and text.isalpha() and (guess := did_you_mean(text, others)):
+            raise InputError(f"{said}{guess} If not, leave it out of the condition.")
+        table.notes.append(said)
+    return table.mapped(column, lambda cell: _folded(cell) in wanted)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", text).casefold()
 
 
 def _parsed(text: str) -> list[list[_Condition]]:
+    """Groups of conditions, of which a row must meet one in full; none if the text is wrong."""
     alternatives: list[list[_Condition]] = [[]]
     position = 0
     while match := _CONDITION.match(text, position):
         sign = match["sign"] or " ".join(match["member"].lower().split())
         sign = {"=": "in", "==": "in", "!=": "not in"}.get(sign, sign)
         values = re.findall(_TERM, match["value"] or match["values"], re.IGNORECASE)
-        if sign in _ORDERINGS and not is_time(bound := _unquoted(values[0])):
+        if sign in _ORDERINGS and not written_kind(bound := _unquoted(values[0])):
             if not is_number(bound):
                 break
             values = [bound]
@@ -156,7 +167,7 @@ def _parsed(text: str) -> list[list[_Condition]]:
         if match["joint"].lower() in ("or", "|", "||"):
             alternatives.append([])
         position = match.end()
-    raise _malformed(text)
+    return []
 
 
 def _unquoted(term: str) -> str:
@@ -168,23 +179,14 @@ def _times(table: Table, column: int, texts: list[str]) -> tuple[Floats, list[fl
 
     A clock time alone means that time on any day, and a date alone means the whole day.
     """
-    (values,), (form,) = column_seconds(table, [column])
-    reader = TimeReader()
-    wanted = [reader.seconds(text) for text in texts]
-    if form == "a date" and all(map(is_clock, texts)):
-        return values % DAY, wanted
-    if reader.used_order or list(reader.forms) != [form]:
+    times, wanted = table.times([column]), read_times(texts, lambda _: "the condition's line")
+    values, is_dated = times.local[:, 0], times.has_date.any()
+    if is_dated and not wanted.has_date.any():
+        return values % DAY, wanted.local.tolist()
+    if np.isnan(wanted.local).any() or (wanted.has_date != is_dated).any():
         raise InputError(
-            f"where holds {shown(texts[0])}, and each cell of {table.name(column)!r} is {form}; "
-            "give one too, and write any date with the year first, as in 2024-02-01."
+            f"{shown(texts[0])} is compared with times such as {shown(table.cell(column, 0))}. "
+            "Give one of that kind, and write any date with the year first, as in 2024-02-01."
         )
-    is_by_day = form == "a date" and not any(map(has_clock, texts))
-    return values // DAY * DAY if is_by_day else values, wanted
-
-
-def _malformed(where: object) -> InputError:
-    return InputError(
-        f"where is {shown(where)}; give a column, one of < <= > >= == != and a value, such as "
-        "'distance <= 4', 'column 4 <= 4' or 'place in (ward, office)'. Join several with 'and' or "
-        "'or'. Only numbers and times have an order."
-    )
+    is_by_day = is_dated and not wanted.has_clock.any()
+    return values // DAY * DAY if is_by_day else values, wanted.local.tolist()

@@ -1,329 +1,250 @@
-"""How a text table is laid out: its separator, comments, title and header."""
+"""The one header finder: where a table's title, header, rows and footer are."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import product, zip_longest
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ...base.checks import shown
 from ...base.errors import InputError
-from ...base.spelling import option
-from ..cells import MISSING, NO, NOBODY, YES, is_number, kind_of, label_style
-from ..links import doubt
-from ..times import is_time
-from . import headers
-from .columns import Table
-from .readings import Columns
+from ..cells import NO, NOBODY, TOTAL, YES, is_missing, is_number, kind_of, label_shape, label_style
+from . import vocabulary
+from .roles import Named, Setting
 from .scanning import SPACES, Rows, scan
+from .table import Table
 
-_SAMPLE = 200
 _MOST_TITLE_ROWS = 20
-_COMMENT_OR_BLANK = re.compile(rb"[ \t]*(?:[#%]([^\n]*))?(?:\n|\Z)")
-_TWO_NUMBERS = re.compile(r"[0-9]+[ \t]+[0-9]+([ \t]|$)")
-_SPACED_DECIMAL_COMMAS = re.compile(r"\s*[^\s,]+\s+[^\s,]+(\s+(-?[0-9]+,[0-9]+|[^\s,]+))+\s*")
+_CERTAIN = 1000
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|(hour|day|week|month|person)s|people|n|no\.|[dmy./-]+")
+_VALUES = {"integer": "number", "decimal": "number", "date": "time", "clock": "time"}
 
 
-def opening_comments(text: bytes) -> list[str]:
-    """The comment lines before the first row, without their marks."""
-    comments: list[str] = []
-    position = 0
-    while position < min(len(text), 2**20) and (match := _COMMENT_OR_BLANK.match(text, position)):
-        if match[1] is not None:
-            comments.append(match[1].decode().lstrip("#%").strip())
-        position = match.end()
-    return comments
+class Expected(NamedTuple):
+    """What a reader knows about its table beforehand."""
+
+    setting: Setting  # the option that settles whether the first row is a header
+    named: Sequence[Named] = ()  # the columns that the user names
+    n_columns: int = 1  # that this option takes
+    is_label: Callable[[str], bool] = lambda _cell: False
 
 
-def split_rows(text: bytes, tags: bool = False) -> Rows:
-    if declared := re.match(rb'"?sep=([,;|\t])"?[,;\t]*(?=\n)', text):
-        return scan(text[declared.end() :], declared[1].decode(), tags=tags)
-    return scan(text, _separator(text, tags), tags=tags)
+class Top:
+    """The first rows of a table, each judged against those below it."""
+
+    def __init__(self, rows: Rows, expected: Expected) -> None:
+        self.rows, self.expected, self.width = rows, expected, _usual_width(rows)
+        self.head = [row[: vocabulary.MOST_COLUMNS] for row in rows.head(200)]
+        lower = self.head[min(_MOST_TITLE_ROWS, len(self.head) // 2) :]
+        self.kinds = [_value_kind({*x}, n) for n, x in enumerate(zip_longest(*lower, fillvalue=""))]
+        names = ",".join(str(x) for own in expected.named if isinstance(own, tuple) for x in own)
+        self.wanted = {x for x in map(vocabulary.key, names.split(",")) if not x.isdecimal()} - {""}
+        scores = []
+        for position, row in enumerate(self.head[:_MOST_TITLE_ROWS]):
+            scores.append(self.score(self.aligned(position), position + 1))
+            if scores[-1] == _CERTAIN or (not scores[-1] and self.is_data(row, position + 1)):
+                break
+        #: The row above the data that is most like a header; of equals, the last.
+        self.header = len(scores) - 1 - int(np.argmax(scores[::-1])) if any(scores) else None
+        #: The first row that is no title.
+        self.first = self._n_titles() if self.header is None else self.header
+
+    def aligned(self, position: int) -> list[str]:
+        """R and pandas write no heading above their row names, which count up or are quoted."""
+        row, body = self.head[position], self.head[position + 1 :]
+        if not body or any(len(other) != len(row) + 1 or not other[-1] for other in body):
+            return row
+        names = [other[0] for other in body]
+        counts = len(names) > 3 and names in ([*map(str, range(n, len(names) + n))] for n in (0, 1))
+        is_quoted = self.rows.written(position + 1).startswith(b'"') and len({*names}) == len(names)
+        return ["", *row] if counts or is_quoted else row
+
+    def score(self, row: list[str], n_above: int) -> int:
+        """How much a row is like a header; 0 if it is none."""
+        below, fits = [other for other in self.head[n_above:] if other != row], self.fits(row)
+        is_spaced_title = self.rows.separator == SPACES and abs(len(row) - self.width) > 2
+        is_narrow = self.width > 1 and not any(row[1:])
+        if is_spaced_title or is_narrow or (n_above > 1 and not below):
+            return 0
+        if self._is_certain(row, below):
+            return _CERTAIN
+        if self._recurs(row, below):
+            return 0
+        own = [cell for column, cell in enumerate(row) if not _resembles(cell, column, below)]
+        n_known, n_worded = sum(map(vocabulary.is_known, own)), fits.count(False) * (not any(fits))
+        # Such as "who" above Ann, or "swab" above P1.
+        styles = {label_style(x) for other in below for x in other[:2] if x not in NOBODY}
+        is_unlike = len(below) > 1 and not fits and NOBODY.isdisjoint(row)
+        is_unlike &= {*map(label_style, row[:2])} <= {"a", "A"} - styles
+        is_unlike &= all(len(above) != len(row) for above in self.head[: n_above - 1])
+        is_known = n_known >= (2 if len(row) == 2 and row[0] else 1 + any(fits))
+        return (1 + 2 * n_known + n_worded) * bool(n_worded or is_known or is_unlike)
+
+    def _is_certain(self, row: list[str], below: list[list[str]]) -> bool:
+        # pandas and R leave the corner above their row names empty, and pandas numbers columns.
+        has_corner = len(row) > 2 and not row[0] and all(row[1:]) and all(x[0] for x in below)
+        is_numbered = [*filter(None, row)] == [*map(str, range(len(row) - (not row[0])))]
+        is_numbered &= has_corner or (len(below) > 2 and len(row) > 1 and not any(self.kinds[:2]))
+        is_named = not self.wanted.isdisjoint(map(vocabulary.key, row))
+        for ends in vocabulary.named_ends(row)[:1]:
+            is_named |= vocabulary.is_standard([row[end] for end in ends])
+            is_named |= bool(below) and not any(_resembles(row[end], end, below) for end in ends)
+        return is_named or is_numbered
+
+    def fits(self, row: list[str]) -> list[bool]:
+        """For each column of numbers, times or answers, whether the row's cell is one too."""
+        cells = enumerate(zip(row, self.kinds, strict=False))
+        given = [(n, cell, kind) for n, (cell, kind) in cells if kind and not is_missing(cell)]
+        return [_value_kind({cell}, n) == kind or cell in ("0", "1") for n, cell, kind in given]
+
+    def _recurs(self, row: list[str], below: list[list[str]]) -> bool:
+        words = {cell for cell in row if cell not in NOBODY and not is_number(cell)}
+        return any(map(self.expected.is_label, words)) or not all(map(words.isdisjoint, below))
+
+    def is_data(self, row: list[str], n_above: int) -> bool:
+        fits = self.fits(row) if len(row) <= self.width + 1 else []
+        return (bool(fits) and all(fits)) or self._recurs(row, self.head[n_above:])
+
+    def _n_titles(self) -> int:
+        """The lines of prose above a table that has no header."""
+        for position, row in enumerate(self.head[: min(_MOST_TITLE_ROWS, len(self.head) - 1)]):
+            word, *rest = [*filter(None, row)] or [""]
+            is_apart = bool(self.kinds[0]) or any(np.diff(self.rows.lines[position:][:4]) > 1)
+            is_prose = " " in word and (not rest or bool(self.kinds[0]))
+            is_prose |= is_apart and len(rest) + 1 != self.width
+            if not is_prose or self.is_data(row, position + 1) or re.match(r"[\d.]+( \d|$)", word):
+                return position
+        return min(_MOST_TITLE_ROWS, len(self.head) - 1)
 
 
-def _separator(text: bytes, tags: bool) -> str:
-    pattern = rb"(?m)^[ \t]*+(?![#%]\s).+" if tags else rb"(?m)^[ \t]*+[^#%\n].*"
-    lines = []
-    for match in re.finditer(pattern, text):
-        # Quoted cells may hold any separator.
-        line = match[0][:5000].decode(errors="ignore")
-        lines.append(re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*+"', "q", line))
-        if len(lines) == _SAMPLE:
-            break
-    for line in lines[:_MOST_TITLE_ROWS]:
-        for separator in "\t;,|":
-            # A header settles it, provided that the rows use the same separator.
-            in_use = sum(separator in other for other in lines) > min(1, len(lines) - 1)
-            if in_use and headers.named_ends(line.split(separator)):
-                return separator
-    shares = {}
-    for separator in "\t;,|":
-        split = [line for line in lines if separator in line.strip(" ").rstrip("\t")]
-        if 2 * len(split) < len(lines) or not split:
-            continue
-        if 2 * sum(bool(_TWO_NUMBERS.match(line.split(separator)[0])) for line in split) > len(
-            split
-        ):
-            continue
-        if separator == "," and all(map(_SPACED_DECIMAL_COMMAS.fullmatch, split)):
-            continue
-        shares[separator] = len(split)
-    best = max(shares, key=lambda separator: shares[separator], default=SPACES)
-    untabbed = any(_TWO_NUMBERS.match(line) and "\t" not in line for line in lines)
-    if best == "\t" and (untabbed or _tabs_only_align(lines)):
-        return SPACES
-    if best == SPACES and any(map(_TWO_NUMBERS.match, lines)):
-        return SPACES
-    if best == SPACES and sum("," in line and " " not in line for line in lines) > sum(
-        len(line.split()) > 1 for line in lines
-    ):
-        return ","
-    return best
-
-
-def _tabs_only_align(lines: Sequence[str]) -> bool:
-    """Whether rows have equally many words, but tabs and spaces between them as it comes."""
-    if len({line.count("\t") for line in lines}) == 1 and "\t\t" not in lines[0]:
-        return False  # some cells are empty
-    lines = [line.strip() for line in lines[len(lines) // 4 :]]
-    doubled = all("\t\t" in line for line in lines)
-    uneven = len({line.count("\t") for line in lines}) > 1
-    return (doubled or uneven) and len({len(line.split()) for line in lines}) == 1
-
-
-def usual_width(rows: Rows) -> int:
+def _usual_width(rows: Rows) -> int:
     """The commonest number of cells in a row; of equally common ones, the first after the top."""
-    widths = rows.widths[:_SAMPLE].tolist()
+    widths = rows.widths[:200].tolist()
     counts = Counter(width for width in widths[1:] + widths[:1] if width > 1)
-    return int(counts.most_common(1)[0][0]) if counts else 1
+    is_one_column = widths.count(1) > max(3, 0.8 * len(widths))
+    return int(counts.most_common(1)[0][0]) if counts and not is_one_column else 1
 
 
-def without_title(rows: Rows, notes: list[str], columns: Columns | None = None) -> Rows:
-    """Drop the rows above the table."""
-    head, width = rows.head(_SAMPLE), usual_width(rows)
-    count = 0
-    for position, row in enumerate(head[:_MOST_TITLE_ROWS]):
-        below = head[position + 1 :]
-        if abs(len(row) - width) <= 2 and _is_header(row, below, columns, by_name=True):
-            count = position
-            break
-        is_link = len(row) == width and any(
-            cell in other[:2] for cell in row[:2] if cell and all(row[:2]) for other in below
-        )
-        if is_link or not _is_prose(row):
-            count = -1
-            break
-    else:
-        count = -1
-    if count < 0:
-        count = 0
-        while count < min(_MOST_TITLE_ROWS, len(head) - 1) and _is_title(rows, head, count, width):
-            count += 1
-    if count:
-        title = shown(" ".join(head[0]).strip())
-        notes.append(f"The text above {rows.place(count)} ({title}) was skipped as a title.")
-    return rows[count:]
+def _value_kind(cells: set[str], column: int) -> str:
+    """Which kind of value the cells are, or nothing if they are words."""
+    kind, words = kind_of(cells), {cell.lower() for cell in cells - NOBODY}
+    is_answer = kind == "text" and column > 1 and words <= YES | NO
+    return "answer" if is_answer else _VALUES.get(kind, "")
 
 
-def _is_prose(row: Sequence[str]) -> bool:
-    if row and _TWO_NUMBERS.match(row[0]):
-        return False  # a link with the wrong separator
-    return any(not is_number(cell) for cell in row[:2] if cell) or not any(row[:2])
+def _resembles(cell: str, column: int, below: list[list[str]]) -> bool:
+    """Whether the labels below hold this one, or one like it: p1 and p7, or u and w."""
+    cells = {row[c] for row in below for c in {0, 1, column} if c < len(row)}
+    return label_shape(cell) in map(label_shape, cells)
 
 
-def _is_title(rows: Rows, head: list[list[str]], position: int, width: int) -> bool:
-    row, below = head[position], head[position + 1 :]
-    filled = [cell for cell in row if cell]
-    if not filled or not _is_prose(row) or any(filled[0] in other for other in below):
-        return False
-    numeric = kind_of(cell for other in below[len(below) // 2 :] for cell in other[:2]) != "text"
-    if len(filled) > 1 and len(row) in (width, width - 1):
-        # It has the shape of a header or a link. "Ward contacts, 2024" over numbers is neither.
-        if numeric and " " in filled[0] and is_number(filled[1]) and len(filled) == 2:
-            return not any(filled[1] in other for other in below)
-        return len(below[0]) == width and _stands_over_numbers(below[0], below[1:])
-    set_apart = any(np.diff(rows.lines[position : position + 4]) > 1)
-    headed = _stands_over_numbers(below[0], below[1:])
-    return numeric or set_apart or headed or (len(filled) == 1 and " " in filled[0])
+def find_table(rows: Rows, comments: Sequence[str], expected: Expected, notes: list[str]) -> Table:
+    """The table in these rows. Its header may stand in one of the comments above them."""
+    top = Top(rows, expected)
+    headings, body = _commented_header(comments, top), rows
+    if not headings:
+        body = rows[top.first :]
+        notes += [f"The text above {body.place(0)} was skipped as a title."] * (top.first > 0)
+    if not headings and top.header is not None:
+        headings, body = _header(top, body, notes)
+    body = _without_footer(body, top, notes)
+    if not len(body):
+        raise InputError("It has a header but no rows. Give a file with a whole table.")
+    if not headings and not any(expected.named):
+        _refuse_lone_words(body, expected)
+    width = len(headings) or _usual_width(body)
+    # A date and its clock time may stand under one heading.
+    width += rows.separator == SPACES and top.kinds[width - 1 : width + 1] == ["time", "time"]
+    return Table(body, headings, width, notes)
 
 
-def _is_header(
-    row: list[str], below: list[list[str]], columns: Columns | None, by_name: bool = False
-) -> bool:
-    wanted = [name for name in columns or () if isinstance(name, str) and not name.isdecimal()]
-    if wanted and set(map(headers.key, wanted)) <= set(map(headers.key, row)):
-        return True
-    if by_name:
-        return bool(headers.named_ends(row)) and names_columns(row, below)
-    # pandas and R leave the corner above their row numbers empty, and pandas numbers columns too.
-    corner = len(row) > 2 and not row[0] and all(row[2:]) and all(other[0] for other in below)
-    given = list(filter(None, row))
-    numbered = given == list(map(str, range(len(given)))) or not any(map(is_number, row))
-    if len(below) >= 3 and row == list(map(str, range(len(row)))):
-        return not any(is_number(cell) for other in below for cell in other[:2])
-    return (corner and numbered) or names_columns(row, below) or _stands_over_numbers(row, below)
+def _commented_header(comments: Sequence[str], top: Top) -> list[str]:
+    for comment, separator in product(comments[:-6:-1], (top.rows.separator, ",", SPACES)):
+        row = [*scan(comment[:10_000].replace('"', "").encode(), separator).head(1), []][0]
+        is_known = 2 * sum(map(vocabulary.is_known, row)) > len(row)
+        is_ours = row[:2] == ["source", "target"] and not top.rows.written(0).startswith(b"source")
+        is_likely = len(row) == top.width and (top.header is None or is_ours)
+        if is_likely and (is_ours or top.score(row, 0) >= (1 if is_known else _CERTAIN)):
+            return row
+    return []
 
 
-def names_columns(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether the words of a row mark it as a header, given a sample of the rows below."""
-    ends = next(iter(headers.named_ends(row) or headers.twin_columns(row)), None)
-    words = [row[end] for end in ends] if ends else list(filter(headers.is_known, row))
-    if ends and headers.is_standard(words):
-        return True
-    if not below or len(words) < 2 or any(map(is_number, words)):
-        return False
-    # Under i and j there may be single letters, but then "time" or "type" tells.
-    further = [word for word in row if ends and word not in words and headers.is_known(word)]
-    return any(not _resembles_labels(each, row, below) for each in (words, further) if each)
-
-
-def _resembles_labels(
-    words: Sequence[str], row: Sequence[str], below: Sequence[Sequence[str]]
-) -> bool:
-    """Whether one of the words, or one like it (p1 and p7, u and w), is among the labels below."""
-
-    def shape(cell: str) -> str:
-        return re.sub(r"(?<![^\W_])[^\W\d_]$", "@", re.sub(r"[0-9]+", "0", cell))
-
-    columns = {0, 1, *map(row.index, words)}
-    shapes = {shape(x[c]) for x in below if x != row for c in columns if c < len(x)}
-    alike = [shape(word) in shapes for word in words if word]
-    return sum(alike) > (len(alike) > 2) * len(alike) // 2
-
-
-def _stands_over_numbers(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether a row has words where the rows below have only numbers or dates."""
-    below = [other for other in below if other != row]
-    shift = int(bool(below) and all(len(other) == len(row) + 1 for other in below))
-    worded = []
-    for column, cell in enumerate(row[: headers.MOST_COLUMNS]):
-        cells = [other[column + shift] for other in below if len(other) > column + shift]
-        if cells and headers.means(cell, "time") and all(map(is_time, cells)):
-            return True
-        ticks = column > 1 and {x.lower() for x in cells} - {""} <= YES | NO and any(cells)
-        if ticks and len(cell) > 1 and cell.lower() not in YES | NO:
-            cells = ["1"]
-        if kind_of(cells) in ("text", "empty") or cell.lower() in MISSING or cell in NOBODY:
-            continue
-        if kind_of([cell]) != "text":
-            return False
-        worded.append(column)
-    if any(cell in other for other in below for cell in row[:2] if cell):
-        return False
-    return len(worded) > 1 or any(column > 1 or len(below) >= 8 for column in worded)
-
-
-def has_header(rows: Rows, columns: Columns | None = None) -> bool:
-    head = rows.head(_SAMPLE)
-    return _is_header(head[0], head[1:], columns) or _has_row_names(rows, rows[1:])
-
-
-def as_table(rows: Rows, commented: list[str], columns: Columns | None, notes: list[str]) -> Table:
-    """The table without its header; ``commented`` is one that was found in a comment."""
-    names, body = commented, rows
-    if not names and (has_header(rows, columns) or _stands_alone(rows, columns, notes)):
-        names, body = [name.strip() for name in rows.row(0)], _below_header(rows, notes)
-        if not headers.named_ends(names):
-            notes.append(f"{rows.place(0).capitalize()} ({shown(names)}) was read as a header.")
-        if not len(body):
-            raise InputError("It has a header but no links. Give a file with one link a row.")
-    width = usual_width(body)
-    if names and width == len(names) + 1 and _has_row_names(rows, body, counting=True):
-        names = ["", *names]
-    elif names and not (rows.separator == SPACES and headers.means(names[-1], "time")):
-        width = len(names)
-    return Table(body, names, max(width, len(names)), notes)
-
-
-def _below_header(rows: Rows, notes: list[str]) -> Rows:
-    """Files joined end to end repeat their header. A quoted row under a bare one is data."""
-    body, line, position, repeats = rows[1:], 1, 0, []
+def _header(top: Top, rows: Rows, notes: list[str]) -> tuple[list[str], Rows]:
+    """The headings in the first row and in any row of units below it, and the other rows."""
+    n_unnamed = len(top.aligned(top.first)) - len(top.head[top.first])
+    headings, body = [""] * n_unnamed + [cell.strip() for cell in rows.row(0)], rows[1:]
+    if not vocabulary.named_ends(headings):
+        notes.append(f"{rows.place(0).capitalize()} was read as the header.")
+    # Files that were joined end to end repeat their header. A quoted row under a bare one is data.
+    lines, line, position = [], 1, 0
     for match in re.finditer(b"\n" + re.escape(rows.written(0)) + rb"(?=\n|\Z)", rows.text):
         line, position = line + rows.text.count(b"\n", position, match.end()), match.end()
-        repeats += [line] if line > rows.lines[0] else []
-    if not repeats:
-        return body
-    notes.append(f"The header is repeated, first on line {repeats[0]}, and was skipped.")
-    return body[~np.isin(body.lines, repeats)]
+        lines += [line] * bool(line > rows.lines[0])
+    body = body[~np.isin(body.lines, lines)] if lines else body
+    second = body.row(0) if len(body) > 1 and any(top.kinds) else []
+    units = [cell if _UNIT.fullmatch(cell) and not is_missing(cell) else "" for cell in second]
+    is_worded = len(top.fits(second)) > 1 or all(map(is_missing, {*second} - {*units}))
+    is_worded &= bool(second) and not any(top.fits(second))
+    if is_worded and not top.is_data(second, top.first + 2):
+        notes.append(f"{body.place(0).capitalize()} was read as a part of the header.")
+        return [" ".join(x).strip() for x in zip_longest(headings, units, fillvalue="")], body[1:]
+    return headings, body
 
 
-def _has_row_names(rows: Rows, body: Rows, counting: bool = False) -> bool:
-    """R writes row names, in quotes unless told not to, and no header cell above them."""
-    head = body.head(_SAMPLE)
-    if {len(row) for row in head} != {rows.widths[0] + 1} and not counting:
-        return False
-    names = [row[0] for row in head]
-    if not all(row[-1] for row in head) or len(set(names)) < len(names):
-        return False
-    if (
-        counting
-        and len(names) >= 4
-        and names in ([*map(str, range(n, len(names) + n))] for n in (0, 1))
-    ):
-        return True
-    return body.written(0).startswith(b'"') and (counting or rows.written(0).startswith(b'"'))
+def _without_footer(rows: Rows, top: Top, notes: list[str]) -> Rows:
+    """Drop rows of totals and footnotes at the end."""
+    above = [row[0] for row in rows[: max(1, len(rows) - 5)].head(200)]
+    for _ in range(min(5, len(rows) - 1)):
+        word, *rest = row = rows.row(len(rows) - 1)
+        is_prose = bool(top.kinds[0]) or all(word.count(" ") > x.count(" ") + 1 for x in above)
+        is_alone = not any(rest) or (rows.separator == SPACES and len(row) != top.width)
+        is_note = word and is_prose and is_alone and top.width > 1 and not any(top.fits(row[:1]))
+        is_total = TOTAL.fullmatch(word) and all(is_number(x) or is_missing(x) for x in rest)
+        is_total = is_total and rows.text.count(word.encode(), 0, 10**6) <= 2
+        if not (is_note or is_total) or word in above or top.expected.is_label(word):
+            break
+        notes.append(f"The totals or remarks on {rows.place(len(rows) - 1)} were skipped.")
+        rows = rows[:-1]
+    return rows
 
 
-def _heads_contacts(first: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """The usual t, i and j are a header even above labels such as a, b and c."""
-    if not below or len(first) < 3 or "".join(first[:3]) not in ("tij", "ijt"):
-        return False
-    column = first.index("t")
-    return all(kind_of(row[column : column + 1]) != "text" for row in below)
-
-
-def _stands_alone(rows: Rows, columns: Columns | None, notes: list[str]) -> bool:
-    """Whether unknown words over a column of names are a header: only they never recur."""
-    first, *below = rows.head(_SAMPLE)
-    words = first[:2]
-    if _heads_contacts(first, below):
-        return True
-    if not below or len(words) < 2 or any(kind_of([word]) != "text" for word in words):
-        return False
-    styles = {label_style(cell) for row in below for cell in row[:2] if cell not in NOBODY}
-    unlike = len(rows) > 2 and any(label_style(word) not in styles for word in words)
-    if _resembles_labels(words, first, below) and not (unlike or "".join(words) in ("ij", "uv")):
-        return False
-    codes = rows.coded((0, 1))[0]
-    lone = (np.bincount(codes.ravel())[codes] == 1).all(axis=1)
-    if not lone[0]:
-        return False
-    suspect = len(rows) > 3 and lone.sum() - 1 <= len(rows) / 20
-    is_header = suspect and len(rows) >= 8 and rows.separator != SPACES
-    known = len(first) > 2 and any(map(headers.is_known, words)) and not _recurs(first, below)
-    if known or (unlike and styles == {"a0"} and "a0" not in map(label_style, first)):
-        return True
-    if suspect and not is_header and rows.separator != SPACES and columns is None:
-        by_name = option("columns", tuple(word[:200] for word in words))
+def _refuse_lone_words(rows: Rows, expected: Expected) -> None:
+    """Unknown words over a column of names may be a header, if only they never recur."""
+    (first, *below), columns = rows.head(200), tuple(range(expected.n_columns))
+    words = tuple(word[:200] for word in first[: len(columns)])
+    is_alike = any(_resembles(cell, column, below) for column, cell in enumerate(first))
+    is_short = len(below) < (1 if any(map(vocabulary.is_known, first)) else 3)
+    if is_short or is_alike or any(kind_of([cell]) != "text" for cell in first):
+        return
+    codes, cells = rows.coded(columns)
+    is_lone = np.bincount(codes.ravel()) == 1
+    is_lone[is_lone] = [not expected.is_label(str(cell)) for cell in cells[is_lone]]
+    are_lone = is_lone[codes].all(axis=1)
+    if are_lone[0] and are_lone[1:].sum() <= len(rows) / 20:
+        offer = expected.setting.offer
         raise InputError(
-            f"{rows.place(0).capitalize()}, {shown(first)}, may be a header or a link. If it is "
-            f"a header, name the nodes' columns, as in {by_name}; "
-            f"if it is a link, give {option('columns', (1, 2))}."
+            f"{rows.place(0).capitalize()}, {shown(first)}, may be a header or not. If it is, give "
+            f"{offer(words)}; if not, give {offer(tuple(column + 1 for column in columns))}."
         )
-    text = f"The words {shown(words)} on {rows.place(0)} occur nowhere else, and were read as "
-    if is_header:
-        text += "a header. If they are a link, put a header such as 'source,target' above."
-    else:
-        text += f"a link. If they are a header, give them as {option('columns')}."
-    if unlike or len(rows) > 3 or not lone[1:].all() or any(map(headers.is_known, words)):
-        doubt(notes, text)
-    else:
-        notes.append(text)
-    return is_header
 
 
-def _recurs(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    return any(is_number(cell) or any(cell in other for other in below) for cell in row if cell)
-
-
-def commented_header(comments: Sequence[str], rows: Rows, columns: Columns | None) -> list[str]:
-    """Column names in an opening comment, unless the rows have a plain header of their own."""
-    width, first = usual_width(rows), rows.row(0)
-    if {"source", "target"} <= set(map(headers.key, first)) and rows.written(0)[:1] != b'"':
-        return []
-    for comment in reversed(comments[-5:]):
-        for separator in dict.fromkeys([rows.separator, ",", "\t", SPACES]):
-            names = [name.strip(' \t"') for name in comment.split(separator.strip(" ") or None)]
-            if len(names) == width and _is_header(names, [["0"]], columns, by_name=True):
-                return names
-    return []
+def check_widths(table: Table, remedy: str = "") -> None:
+    """Extra cells may be a label split at its separator. Between spaces, any may be absent."""
+    rows = cast(Rows, table.rows)
+    wide = np.flatnonzero(rows.widths > table.width)
+    codes, cells, row, column = rows[wide].cells()
+    odd = wide[row[(column >= table.width) & (cells.astype(object) != "")[codes]]]
+    has_optional_weight = table[0].is_numeric and table[table.width - 1].kind == "decimal"
+    if rows.separator == SPACES and not has_optional_weight:
+        short = (rows.widths < table.width) & (rows.widths > bool(table.headings))
+        odd = np.union1d(odd, np.flatnonzero(short))
+    for row in odd[:1].tolist():
+        is_ragged = max(1, len(rows) / 4) < np.count_nonzero(rows.widths != table.width) < len(rows)
+        raise InputError(
+            f"On {rows.place(row)} the cells are {shown(rows.row(row))}, but the table has "
+            f"{table.width} columns. Mend that line, and quote any cell that holds the separator."
+            + remedy
+            * bool(is_ragged)
+        )

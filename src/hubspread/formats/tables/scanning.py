@@ -14,16 +14,18 @@ import numpy as np
 from ...base.arrays import Array, Flags, Integers
 from ...base.compiling import inlined, kernel, lean_kernel
 from ...base.errors import InputError
+from ...base.interpreting import interpreted_up_to
 from ...base.limits import MAX_INDEX, require_memory
+from ...networks import spans
 from ...networks.labels import number_labels
-from ..cells import LONGEST_CELL, Place, on_lines
-from . import spans
-from .spans import BARE, INTEGER, LENGTH_BITS, QUOTED
+from ...networks.spans import BARE, INTEGER, LENGTH_BITS, LONGEST_CELL, QUOTED
+from ..cells import Place, on_lines
 
 #: As a separator: any run of spaces and tabs.
 SPACES = " "
 
 _CHUNK = 2**18
+_FEW_BYTES = 30_000
 _TAB, _LF, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\t\n "#%-0'
 
 
@@ -67,7 +69,7 @@ class Rows:
 
     def column(self, column: int) -> Array:
         """As int64 if all cells are integers, otherwise as strings; absent cells are empty."""
-        step = _integer_step(self.kinds, self.starts, self.widths, column)
+        step = _integer_step(self.starts, self.kinds, self.widths, column)
         if step > 0:
             return self.values[self.starts[0] + column :: step][: len(self)]
         if step == 0:
@@ -81,9 +83,9 @@ class Rows:
         for begin in range(0, len(self), _CHUNK):
             values, kinds = self[begin : begin + _CHUNK]._picked((column,))
             part = amounts[begin : begin + _CHUNK]
-            spans.short_decimals(self._data, values, kinds, part)
+            spans.short_decimals(values, self._data, kinds, part)
             spelled = np.isnan(part)
-            joined = spans.join(self._data, values[spelled]).tobytes()
+            joined = spans.join(values[spelled], self._data).tobytes()
             try:
                 part[spelled] = np.fromiter(map(float, joined.split(b"\0")[:-1]), np.float64)
             except ValueError:
@@ -101,11 +103,10 @@ class Rows:
             self._coded[columns] = codes.reshape(len(self), len(columns)), distinct
         return self._coded[columns]
 
-    def cells(self) -> tuple[Array, Integers, Integers]:
-        """All cells in reading order (as in `column`), with the row and column of each."""
+    def cells(self) -> tuple[Array, Array, Integers, Integers]:
+        """All cells in reading order, as in `coded`, with the row and column of each."""
         cells, rows, columns = self._all_cells()
-        codes, distinct = self._distinct(self.values[cells], self.kinds[cells])
-        return distinct[codes], rows, columns
+        return *self._distinct(self.values[cells], self.kinds[cells]), rows, columns
 
     def _all_cells(self) -> tuple[Integers, Integers, Integers]:
         rows = np.repeat(np.arange(len(self)), self.widths)
@@ -117,7 +118,7 @@ class Rows:
         return np.frombuffer(self.text, np.uint8)
 
     def _picked(self, columns: tuple[int, ...]) -> tuple[Integers, Flags]:
-        return _pick(self.values, self.kinds, self.starts, self.widths, np.array(columns))
+        return _pick(self.starts, self.values, self.kinds, self.widths, np.array(columns))
 
     def _distinct(self, values: Integers, kinds: Flags) -> tuple[Array, Array]:
         """Overwrites its arguments. Integers come sorted, and text as first met."""
@@ -146,8 +147,8 @@ def _texts(data: Flags, values: Integers, kinds: Flags) -> Array:
         if kind == INTEGER:
             texts[chosen] = list(map(str, values[chosen].tolist()))
             continue
-        joined = spans.join(data, values[chosen])[:-1].tobytes().decode()
-        words = (joined if kind == BARE else joined.replace('""', '"')).split("\0")
+        joined = spans.join(values[chosen], data)[:-1].tobytes().decode()
+        words = (joined.replace('""', '"') if kind == QUOTED else joined).split("\0")
         texts[chosen] = list(map(str.strip, words)) if kind == BARE else words
     return texts
 
@@ -177,6 +178,7 @@ def scan(text: bytes, separator: str, *, keep_blank: bool = False, tags: bool = 
     return Rows(text, separator, values, kinds, starts, widths, lines)[:count]
 
 
+@interpreted_up_to(_FEW_BYTES)
 @kernel
 def _count(data: Flags, separator: int) -> tuple[int, int]:
     """Upper bounds on the numbers of rows and cells."""
@@ -189,8 +191,9 @@ def _count(data: Flags, separator: int) -> tuple[int, int]:
     return rows, rows + gaps
 
 
+@interpreted_up_to(_FEW_BYTES)
 @kernel
-def _integer_step(kinds: Flags, starts: Integers, widths: Array, column: int) -> int:
+def _integer_step(starts: Integers, kinds: Flags, widths: Array, column: int) -> int:
     """The distance between a column's cells: 0 if it varies, -1 unless all are integers."""
     step = widths[0] if len(widths) else 0
     for row in range(len(starts)):
@@ -263,6 +266,7 @@ def _closing_quote(data: Flags, position: int, separator: int) -> tuple[int, int
     return -1, breaks
 
 
+@interpreted_up_to(_FEW_BYTES)
 @lean_kernel
 def _split(
     data: Flags,
@@ -332,9 +336,10 @@ def _split(
     return n_rows
 
 
+@interpreted_up_to(_FEW_BYTES)
 @kernel
 def _pick(
-    values: Integers, kinds: Flags, starts: Integers, widths: Array, columns: Integers
+    starts: Integers, values: Integers, kinds: Flags, widths: Array, columns: Integers
 ) -> tuple[Integers, Flags]:
     """The cells of these columns, row by row. An absent cell is an empty text."""
     picked = np.zeros(len(starts) * len(columns), np.int64)

@@ -2,16 +2,18 @@
 
 import io
 import re
+import unicodedata
 import zipfile
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias
 
 from ...base.errors import InputError
 from ...base.limits import require_memory
-from ...base.spelling import option
-from . import headers
-from .layout import without_title
 from .scanning import Rows, scan
+from .text import refuse_spreadsheet_errors
+
+#: How likely a sheet is to be the one meant, from its name and its rows.
+Merit: TypeAlias = Callable[[str, Rows], float]
 
 #: Most cells of a sheet, counting the empty ones before its last; of a Parquet file, a byte.
 MAX_CELLS = 50_000_000
@@ -20,40 +22,42 @@ MAX_CELLS_A_BYTE = 100
 MAX_SPARSE_CELLS = 5_000_000
 
 
-def sheet_rows(data: bytes, wanted: str | None, notes: list[str]) -> Rows:
-    """The rows of the workbook's sheet of links."""
-    sheets = all_sheets(data)
-    names = list(sheets)
-    if wanted is not None:
-        likely = [name for name in names if name == wanted]
-    else:
-        likely = [name for name in names if len(sheets[name]) and sheets[name].widths.max() > 1]
-        for sign in (
-            lambda name: re.search(r"(?i)edge|link|\bties\b|matrix", name),
-            lambda name: headers.named_ends(without_title(sheets[name], []).row(0)),
-        ):
-            likely = [name for name in likely if sign(name)] or likely
+def chosen_sheet(
+    data: bytes, merits: Sequence[Merit], notes: list[str], name: str | None = None, hint: str = ""
+) -> Rows:
+    """The sheet of this name, or else the best by the first merit, and among equals by the next."""
+    sheets = _all_sheets(data)
+    likely = [own for own, rows in sheets.items() if len(rows) and name in (None, own)]
+    for merit in merits:
+        scores = {own: merit(own, sheets[own]) for own in likely}
+        likely = [own for own in likely if scores[own] == max(scores.values())]
     if len(likely) != 1:
         raise InputError(
-            f"It is not clear which sheet holds the links; the workbook has {names[:20]}. Fill "
-            f"one with two columns of nodes, and name it as {option('format', 'excel:NAME')}."
+            f"It is not clear which sheet holds the table; the workbook has {list(sheets)[:20]}. "
+            + (hint or "Fill one sheet, and save it in a file of its own.")
         )
-    if len(names) > 1:
-        notes.append(
-            f"The sheet {likely[0]!r} was read; {option('format', 'excel:NAME')} chooses another."
-        )
+    notes += [f"The sheet {likely[0]!r} was read."] * (len(sheets) > 1)
+    refuse_spreadsheet_errors(sheets[likely[0]].text)
     return sheets[likely[0]]
+
+
+def is_parquet(data: bytes) -> bool:
+    return re.match(rb"PAR1[\x00-\x1f](?<![\t\n\r])", data) is not None
 
 
 def is_workbook(data: bytes, container: str | None) -> bool:
     return container == "excel" or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def all_sheets(data: bytes) -> dict[str, Rows]:
+def _all_sheets(data: bytes) -> dict[str, Rows]:
     from python_calamine import CalamineWorkbook
 
     try:
-        _check_extent(data)
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                parts = {name: archive.read(name) for name in archive.namelist()}
+            _check_extent(parts)
+            data = _with_errors_as_text(parts) or data
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {
             name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -68,15 +72,21 @@ def all_sheets(data: bytes) -> dict[str, Rows]:
     return {name: _as_rows(grid) for name, grid in grids.items()}
 
 
-def _check_extent(data: bytes) -> None:
+def _with_errors_as_text(parts: dict[str, bytes]) -> bytes | None:
+    """The reader gives an empty cell for an error such as #N/A, unless it is stored as text."""
+    if not any(b' t="e"' in part or b'value-type="error"' in part for part in parts.values()):
+        return None
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            part = re.sub(rb' office:string-value=""(?=[^<>]*value-type="error")', b"", part)
+            archive.writestr(name, part.replace(b' t="e"', b' t="str"'))
+    return packed.getvalue()
+
+
+def _check_extent(parts: dict[str, bytes]) -> None:
     """The reader fills the whole rectangle up to the last cell, however far away that is."""
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [archive.read(name) for name in archive.namelist() if name != "content.xml"]
-        sheets = [_xlsx_cells(part) for part in parts]
-        if "content.xml" in archive.namelist():
-            sheets += map(_ods_cells, re.split(rb"<table:table[\s>]", archive.read("content.xml")))
+    sheets = [_xlsx_cells(part) for name, part in parts.items() if name != "content.xml"]
+    sheets += map(_ods_cells, re.split(rb"<table:table[\s>]", parts.get("content.xml", b"")))
     for cells in sheets:
         height = width = n_filled = 0
         for row, column, count in cells:
@@ -122,7 +132,7 @@ def _as_rows(grid: list[list[Any]]) -> Rows:
         else ",".join(map(written, row))
         for row in grid
     )
-    return scan("\n".join(lines).encode(errors="replace"), ",")
+    return scan(unicodedata.normalize("NFC", "\n".join(lines)).encode(errors="replace"), ",")
 
 
 def parquet_frame(data: bytes) -> Any:

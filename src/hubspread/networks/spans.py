@@ -1,18 +1,21 @@
-"""Compiled work on cells that stay in the text, each known by its span: its start and length."""
+"""Compiled work on labels and other cells that stay in one text, each known by its span there."""
 
 import secrets
 from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Array, Flags, Integers
-from ...base.compiling import inlined, kernel, lean_kernel, prefetch
-from ...base.streams import bits
-from ..cells import LONGEST_CELL
+from ..base.arrays import Array, Flags, Integers
+from ..base.compiling import inlined, kernel, lean_kernel, prefetch
+from ..base.interpreting import interpreted_up_to
+from ..base.streams import bits
 
 #: The kinds of cell. An integer is held as its value, and the others as their spans.
 INTEGER, BARE, QUOTED = 0, 1, 2
-LENGTH_BITS = LONGEST_CELL.bit_length()
+LENGTH_BITS = 24
+#: Most bytes of a cell, label or value, in any format.
+LONGEST_CELL = 2**LENGTH_BITS - 1
+_FEW_CELLS = 10_000
 _LOW = 2**32 - 1
 _POINT, _ZERO = b".0"
 
@@ -23,24 +26,26 @@ def number(data: Flags, values: Integers, kinds: Flags) -> tuple[Array, int, Fla
     Their spans then refer to the new text that is returned, where they lie closer together.
     """
     codes = np.empty(len(values), np.uint32)
-    _hash(data, values, kinds, secrets.randbits(63), codes)
+    _hash(values, data, kinds, secrets.randbits(63), codes)
     # One hash in 256 tells how many cells differ, so that the table need be no larger.
     about = 256 * len(np.unique(codes[codes < 2**24]))
     size = min(5 * about // 2 + 2**16, len(values) * 5 // 4 + 1, 2**31)
     pool = np.empty(len(data), np.uint8)  # takes up memory only as far as it is filled
-    return codes, _number(data, values, kinds, np.zeros(size, np.int64), codes, pool), pool
+    return codes, _number(values, data, kinds, np.zeros(size, np.int64), codes, pool), pool
 
 
-def repeated(words: bytes) -> Array:
-    """The positions of a word that occurs more than once; each word ends in a zero byte."""
-    data = np.frombuffer(words, np.uint8)
-    values = np.flatnonzero(data == 0)
-    lengths = (np.diff(values, prepend=-1) - 1).astype(np.int32)
-    values = (values - lengths) << LENGTH_BITS | np.minimum(lengths, LONGEST_CELL)
-    codes, count, _ = number(data, values, np.full(len(values), BARE, np.uint8))
-    if count == len(codes):
-        return codes[:0]
-    return np.flatnonzero(codes == np.argmax(np.bincount(codes) > 1))
+def number_texts(texts: list[Any]) -> Array | None:
+    """Each text's code, in the order first met; None unless all are short and hold no zero byte."""
+    try:
+        data = np.frombuffer("\0".join(texts).encode(errors="surrogatepass"), np.uint8)
+    except TypeError:
+        return None
+    ends = np.append(np.flatnonzero(data == 0), len(data))
+    lengths = np.diff(ends, prepend=-1) - 1
+    if len(ends) != len(texts) or lengths.max() > LONGEST_CELL:
+        return None
+    values = (ends - lengths) << LENGTH_BITS | lengths
+    return number(data, values, np.full(len(values), BARE, np.uint8))[0]
 
 
 @inlined
@@ -48,8 +53,9 @@ def _byte(data: Flags, span: int, offset: int) -> Any:
     return data[np.uint64((span >> LENGTH_BITS) + offset)]
 
 
+@interpreted_up_to(10 * _FEW_CELLS)
 @kernel
-def join(data: Flags, spans: Integers) -> Flags:
+def join(spans: Integers, data: Flags) -> Flags:
     """The text of these cells, each followed by a zero byte."""
     joined, end = np.zeros((spans & LONGEST_CELL).sum() + len(spans), np.uint8), 0
     for span in spans:
@@ -59,8 +65,9 @@ def join(data: Flags, spans: Integers) -> Flags:
     return joined
 
 
+@interpreted_up_to(_FEW_CELLS)
 @lean_kernel
-def short_decimals(data: Flags, values: Integers, kinds: Flags, amounts: Array) -> None:
+def short_decimals(values: Integers, data: Flags, kinds: Flags, amounts: Array) -> None:
     """The value of each cell such as 12 or 0.125, and NaN for the others.
 
     Up to 15 digits, both they and the power of ten are exact, so the quotient is rounded rightly.
@@ -93,8 +100,9 @@ def _same_text(data: Flags, span: int, pool: Flags, other: int) -> bool:
     return True
 
 
+@interpreted_up_to(_FEW_CELLS)
 @lean_kernel
-def _hash(data: Flags, values: Integers, kinds: Flags, key: int, hashes: Array) -> None:
+def _hash(values: Integers, data: Flags, kinds: Flags, key: int, hashes: Array) -> None:
     for cell, value in enumerate(values):
         digest = np.uint64(value if kinds[cell] == INTEGER else key)
         for offset in range(0 if kinds[cell] == INTEGER else value & LONGEST_CELL):
@@ -102,9 +110,10 @@ def _hash(data: Flags, values: Integers, kinds: Flags, key: int, hashes: Array) 
         hashes[cell] = bits(key, digest) >> np.uint64(32)
 
 
+@interpreted_up_to(_FEW_CELLS)
 @lean_kernel
 def _number(
-    data: Flags, values: Integers, kinds: Flags, slots: Array, codes: Array, pool: Flags
+    values: Integers, data: Flags, kinds: Flags, slots: Array, codes: Array, pool: Flags
 ) -> int:
     """Number equal cells alike, move the distinct ones to the front, and return their count.
 

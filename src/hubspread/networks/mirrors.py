@@ -6,11 +6,13 @@ import numpy as np
 
 from ..base.arrays import Array, Floats, Indices
 from ..base.compiling import kernel
+from ..base.interpreting import interpreted_up_to
 from ..base.streams import bits
-from ..networks.network import Network
+from .network import Network
 
 _ROUNDING = 1e-9
-_N_MARKS = 2**22
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_MARK_BITS = 20
 
 
 class Mirrors(NamedTuple):
@@ -41,21 +43,24 @@ def find_mirrors(sources: Array, targets: Array, weights: Floats, *times: Array)
     """A row's mirror must have the same ``times`` too. The weights of repeats are added up."""
     codes = np.minimum(sources, targets).astype(np.uint64) << np.uint64(32)
     codes |= np.maximum(sources, targets).astype(np.uint32)
-    for values in (*times, np.zeros(1)):  # equal codes mean equal rows, but for a chance of 2**-64
+    for values in times:  # equal codes then mean equal rows, but for a chance of 2**-64
         for _ in range(2):
-            codes *= np.uint64(0x9E3779B97F4A7C15)
+            codes *= _MIXER
             codes ^= codes >> np.uint64(32)
         codes ^= np.asarray(values, np.float64).view(np.uint64)
+    codes *= _MIXER
     # Few rows of a long list are repeated, and only those need to be grouped.
-    ordered, marks = np.sort(codes), np.zeros(_N_MARKS, bool)
-    marks[ordered[1:][ordered[1:] == ordered[:-1]] % _N_MARKS] = True
-    rows = np.flatnonzero(marks[codes % _N_MARKS] & (sources != targets))
+    ordered, marks = np.sort(codes), np.zeros(1 << _MARK_BITS, bool)
+    marks[ordered[1:][ordered[1:] == ordered[:-1]] >> np.uint64(64 - _MARK_BITS)] = True
+    rows = np.flatnonzero(marks[(codes >> np.uint64(64 - _MARK_BITS)).view(np.int64)])
+    rows = rows[sources[rows] != targets[rows]]
     pair, forward = np.unique(codes[rows], return_inverse=True)[1], sources[rows] < targets[rows]
     there, back = (np.bincount(pair, weights[rows] * side)[pair] for side in (forward, ~forward))
     both = (there > 0) & (back > 0)
     return Mirrors(rows[both], np.isclose(there, back, rtol=_ROUNDING, atol=0)[both])
 
 
+@interpreted_up_to(5000)
 @kernel
 def _imbalance(sources: Indices, targets: Indices, weight_bits: Array) -> Any:
     """Each row adds or subtracts its hash: 0 if all pair off, and otherwise with chance 2**-64."""
