@@ -119,7 +119,7 @@ def other_formats(folder: Path) -> None:
         + lines("node [ id {} ]", zip(nodes))
         + lines("edge [ source {} target {} ]", pairs)
         + "]\n",
-        "a.dl": f"dl n={len(nodes)} format=edgelist1\ndata:\n" + lines("{} {}", np.add(pairs, 1)),
+        "a.dl": f"dl n={len(nodes)}\nformat=edgelist1\ndata:\n" + lines("{} {}", np.add(pairs, 1)),
         "a.sif": lines("p{} pp p{}", pairs),
         "favites.txt": lines("NODE\t{}\t.", zip(nodes)) + lines("EDGE\t{}\t{}\t.\tu", pairs),
     }
