@@ -6,17 +6,24 @@ each constant that the function is passed. Only the kernel's own copy is ever ru
 """
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, Self
 
 import numba
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 from numba.core.registry import CPUDispatcher
 
 
 class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
     """Code that is only ever linked into a kernel, and optimised there."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._called: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        self._called.append(library)
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
@@ -30,17 +37,49 @@ class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()
-        for function in self._shared_module.functions:
-            if not function.is_declaration and function.linkage.name == "external":
+        self._code = self._final_module.clone()
+        for function in _defined(self._final_module):
+            function.linkage = "available_externally"  # which gets no machine code
+
+    def _verify_declare_only_symbols(self) -> None:
+        """What it calls is linked in later."""
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls, directly or not, each linked once."""
+        self._ensure_finalized()
+        module, needed = self._code.clone(), [self]
+        for library in needed:
+            needed += [x for x in dict.fromkeys(getattr(library, "_called", ())) if x not in needed]
+        for library in sorted(needed[1:], key=lambda x: not isinstance(x, _Unoptimised)):
+            is_ours = isinstance(library, _Unoptimised)
+            module.link_in(library._code if is_ours else library._get_module_for_linking(), True)
+        for function in _defined(module):
+            if function.linkage.name == "external":
                 function.linkage = "linkonce_odr"
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"  # which gets no machine code
+        return module
+
+
+def _defined(module: Any) -> list[Any]:
+    return [function for function in module.functions if not function.is_declaration]
+
+
+class _SharedFlags(Flags):  # type: ignore[misc]
+    """Numba compares the flags, option by option, for every call that it types."""
+
+    __hash__, __eq__ = object.__hash__, object.__eq__
+
+    def copy(self) -> Self:
+        return self
+
+
+@cache
+def _shared(flags: Flags) -> _SharedFlags:
+    return _SharedFlags(flags)
 
 
 class _ForLinking(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
+        self.state.flags = _shared(self.state.flags)
         self.state.library = _Unoptimised(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 

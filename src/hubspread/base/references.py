@@ -5,10 +5,12 @@ tables of a large kernel that takes minutes to compile, and long to run.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -32,8 +34,10 @@ class _Reference(types.Type):
 
 
 class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    """To plain bytes, or every instruction that uses it would spell out the whole tuple's type."""
+
     def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+        super().__init__(manager, kind, cgutils.voidptr_t)
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
@@ -43,11 +47,22 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return reference.field(name) if name in reference.target.fields else None
 
 
-def _read_field(_context: Any, builder: Any, reference: _Reference, value: Any, name: str) -> Any:
-    address = cgutils.gep_inbounds(builder, value, 0, reference.target.fields.index(name))
-    if isinstance(reference.field(name), _Reference):
+@cache
+def _offsets(target: Any) -> list[int]:
+    """Of each field in bytes: it begins at the next multiple of its alignment."""
+    context, offsets, end = cpu_target.target_context, [], 0
+    for kind in map(context.get_value_type, target.types):
+        offsets.append(end + -end % context.get_abi_alignment(kind))
+        end = offsets[-1] + context.get_abi_sizeof(kind)
+    return offsets
+
+
+def _read_field(context: Any, builder: Any, reference: _Reference, value: Any, name: str) -> Any:
+    offset = _offsets(reference.target)[reference.target.fields.index(name)]
+    address = builder.gep(value, [cgutils.intp_t(offset)], inbounds=True)
+    if isinstance(kind := reference.field(name), _Reference):
         return address
-    field = builder.load(address)
+    field = builder.load(builder.bitcast(address, context.get_value_type(kind).as_pointer()))
     field.set_metadata("invariant.load", builder.module.add_metadata([]))  # tuples never change
     return field
 
@@ -55,7 +70,7 @@ def _read_field(_context: Any, builder: Any, reference: _Reference, value: Any, 
 def _by_reference(_context: Any, target: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         # An empty instruction hides where the address is from, so no read can precede the copy.
-        copy = cgutils.alloca_once_value(builder, arguments[0])
+        copy = builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
         return builder.asm(
             ir.FunctionType(copy.type, [copy.type]), "", "=r,0,~{memory}", [copy], True
         )
