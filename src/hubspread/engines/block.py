@@ -27,7 +27,7 @@ class Workspace:
     _arrays: dict[str, Array] = field(default_factory=dict)
     _latest: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
-    def array(self, name: str, length: int, dtype: DTypeLike, fill: float = 0) -> Array:
+    def array(self, name: str, length: int, dtype: DTypeLike, fill: Any = 0) -> Array:
         """All ``fill`` when first asked for; afterwards, as the last user left it."""
         if name not in self._arrays or len(self._arrays[name]) < length:
             # It begins on a cache line, so that no record or vector straddles two.

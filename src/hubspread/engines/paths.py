@@ -66,7 +66,7 @@ def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: 
         strength = site.kept("typical strength", partial(_typical_strength, site.network))
         width = _ATTEMPTS_IN_A_BUCKET / (model._rate * strength)
         offset = 2.0 ** min(900, max(-900, round(math.log2(width)))) * tables.WIDTHS_IN_OFFSET
-    n_offers, n_points = tables.LINKS_AT_ONCE + site.max_degree + 1, len(census.times)
+    n_offers, n_points = tables.LINKS_AT_ONCE + site.max_degree + 4, len(census.times)
     n_bins = 1 + max(tables.MOST_PEAK_BINS, FREE_POINTS, n_points)
     cell = (min(census.times[-1], 1e300) or 1.0) / (_CELLS_A_TIME * n_points) if n_points else 1.0
     guide = np.searchsorted(census.times, 0.999999 * cell * np.arange(_CELLS_A_TIME * n_points + 2))
@@ -82,14 +82,15 @@ def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: 
             guide,
             float(cell),
             scratch("path run", 1, tables.RUN),
-            scratch("earliest", site.n_nodes, np.float64, math.inf),
+            scratch("earliest", site.n_nodes, np.uint64, tables.UNREACHED),
             scratch("onsets", n_cases if latent.scale else 0, np.float64),
             scratch("recoveries", n_cases, np.float64),
             scratch("case keys", tables.CASES_AT_ONCE, np.uint64),
             scratch("offered links", n_offers, np.uint32),
             scratch("offer owners", n_offers, np.uint32),
-            scratch("offer sources", n_offers, np.uint32),
+            scratch("offer codes", n_offers, np.uint64),
             scratch("attempts", n_offers, np.float64),
+            scratch("chosen offers", n_offers // 64 + 1, np.uint64),
             scratch("bins", 3 * n_bins, np.int32).reshape(n_bins, 3),
             np.zeros(CENSUS_COLUMNS, np.int64),
             agenda,

@@ -1,6 +1,7 @@
 """The one table that chooses a kernel."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from ..base.errors import InputError
 from ..models.features import Feature
@@ -47,6 +48,7 @@ def can_give(output: Output, features: Feature) -> bool:
     return any(engine.accepts(output, features) for engine in ENGINES)
 
 
+@cache
 def choose(output: Output, features: Feature) -> Engine:
     """The first engine that handles all the features; `check_question` made sure of one."""
     return next(engine for engine in ENGINES if engine.accepts(output, features))

@@ -94,6 +94,7 @@ def file(agenda: Any, chunks: Array, time: Any, code: Any) -> None:
     slot = agenda.room[bucket] = np.uint32(agenda.room[bucket] - 1)
     events = chunks[np.uint32(agenda.heads[bucket])].events
     events[slot, 0], events[slot, 1] = time, code
+    prefetch(events, 2 * np.int64(slot) - 8)  # where the bucket's next events will go
     agenda.sizes[bucket] += 1
     agenda.n_filed += 1
 
@@ -145,6 +146,8 @@ def _take(agenda: Any, chunks: Array, bucket: int, before: int) -> int:
     chunk, first = agenda.heads[bucket], agenda.room[bucket]
     while chunk and count + _SLOTS - first <= MOST_TAKEN:
         events, following = chunks[chunk].events, chunks[chunk].next
+        for slot in range(0, _SLOTS, 4):
+            prefetch(chunks[following].events, 2 * slot)
         for slot in range(np.uint64(first), np.uint64(_SLOTS)):
             last = np.uint64(count)
             taken[last, 0], taken[last, 1] = events[slot, 0], events[slot, 1]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
-from ..base.compiling import helper, inlined
+from ..base.compiling import helper, inlined, lowest_bit
 from ..base.functions import logarithm
 from ..base.streams import Key, uniform
 from ..networks.adjacency import Adjacency
@@ -22,6 +22,8 @@ from ..networks.timeline import Timelines
 from .clocks import Windows, after, window_at
 from .moments import just_after, just_before
 from .rows import is_open, row_of
+
+_ONE, _FOUR, _FEWEST_TOSSED = np.uint64(1), np.uint64(4), np.uint64(8)
 
 
 class LinkTable(NamedTuple):
@@ -45,6 +47,13 @@ def link_wait(key: Key, link: Any) -> Any:
 
 
 @inlined
+def may_transmit(key: Key, link: Any, hazard: float) -> Any:
+    """True if `link_wait` may be below the hazard, since 1 - exp(-h) is below h / (1 + h / 2)."""
+    number = uniform(key, link)
+    return number < hazard * (1 - number / 2)
+
+
+@inlined
 def longest_exposure(links: LinkTable, timelines: Timelines | None, length: float) -> Any:
     """The most exposure that a link of weight 1 can have in this length of time."""
     if timelines is None:
@@ -65,24 +74,34 @@ def list_likely_links(
 ) -> int:
     """Add the links to open nodes that may transmit at this hazard, and return the new count.
 
-    The loops are free of branches and logarithms: 1 - exp(-h) is below h / (1 + h / 2).
+    Where a store goes must not hang on a slow verdict, or later loads wait for it. So verdicts are
+    first gathered as bits. Coins are tossed only for many links, in a vectorised loop.
     """
     offsets, neighbours, weights = adjacency
     begin, end = row_of(offsets, node)
-    if len(weights):
-        for link in range(begin, end):
-            number, listed[np.uint64(count)] = uniform(key, link), link
-            is_likely = number < hazard * weights[link] * (1 - number / 2)
-            count += is_open(closed, neighbours[link]) & is_likely
-    elif hazard < 0.5:
-        chance = hazard / (1 + hazard / 2)
-        for link in range(begin, end):
-            listed[np.uint64(count)] = link
-            count += is_open(closed, neighbours[link]) & (uniform(key, link) < chance)
-    else:
-        for link in range(begin, end):
-            listed[np.uint64(count)] = link
+    while begin + _FEWEST_TOSSED <= end and (len(weights) or hazard < 1):
+        likely, length = np.uint64(0), min(end - begin, np.uint64(64))
+        if len(weights):
+            for step in range(length):
+                own = hazard * weights[begin + step]
+                likely |= np.uint64(may_transmit(key, begin + step, own)) << step
+        else:
+            for step in range(length):
+                likely |= np.uint64(may_transmit(key, begin + step, hazard)) << step
+        while likely:
+            link = listed[np.uint64(count)] = begin + np.uint64(lowest_bit(likely))
             count += is_open(closed, neighbours[link])
+            likely &= likely - _ONE
+        begin += length
+    while begin < end:  # in fours, so that for most nodes the processor foresees the loop's end
+        likely = np.uint64(0)
+        for step in range(_FOUR):
+            is_listed = is_open(closed, neighbours[min(begin + step, end - _ONE)])
+            likely |= np.uint64(is_listed & (begin + step < end)) << step
+        for step in range(_FOUR):
+            listed[np.uint64(count)] = begin + step
+            count += np.int64(likely >> step & _ONE)
+        begin += _FOUR
     return count
 
 

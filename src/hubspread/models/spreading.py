@@ -42,20 +42,20 @@ class Spreading(Parameters):
     def _states(self) -> tuple[str, ...]:
         return tuple(self._letters)
 
-    @property
+    @cached_property
     def _strength(self) -> float:
         return scalar(getattr(self, fields(self)[0].name))
 
-    @property
+    @cached_property
     def _rate(self) -> float:
         """Of transmission over a link of weight 1; a generation lasts one unit of time."""
         return hazard(self._strength) if self._has(Feature.GENERATIONS) else self._strength
 
-    @property
+    @cached_property
     def _latent(self) -> Period:
         return as_period(getattr(self, "latent_period", 0.0))
 
-    @property
+    @cached_property
     def _infectious(self) -> Period:
         """Of a discrete model, or a preset with recovery."""
         assert not self._has(Feature.OWN_RULES)

@@ -1,7 +1,5 @@
 """The tally, the census and the peak of a run, from each case's three times."""
 
-from typing import Any
-
 import numpy as np
 
 from ...base.arrays import Floats
@@ -14,7 +12,7 @@ from ..census import CASES, FREE_POINTS, Census, add_entry, step_for
 from ..moments import just_after, just_before, time_bits, time_of
 from ..rows import flip
 from ..states import EXPOSED, IMMUNE, INFECTIOUS, RECOVERED, SUSCEPTIBLE
-from .tables import MOST_PEAK_BINS, PathSearch
+from .tables import LINKS_AT_ONCE, MOST_PEAK_BINS, PathSearch
 
 _HALF = np.uint64(32)
 _INFECTIONS, _ONSETS, _RECOVERIES = range(3)
@@ -104,49 +102,55 @@ def _add_up(search: PathSearch, census: Census, row: int, n_nodes: int, n_immune
 def _find_peak(
     search: PathSearch, tally: Floats, onsets: Floats, recoveries: Floats, end: float
 ) -> None:
-    """A histogram bounds the number infectious; only where it could peak are events sorted.
+    """Sort the events only where the number infectious could peak.
 
     Onsets are put just after their time, so that a recovery of the same moment comes first.
     """
-    run, bins, agenda = search.run[0], search.bins, search.agenda[0]
-    n_bins = min(len(onsets) // 8 + 1, MOST_PEAK_BINS)
-    density = 0.999 * n_bins / (just_after(just_after(end)) - run.start + 1e-300)
-    scale = run.start, density, run.until, float(n_bins)
-    for case in range(len(onsets)):
-        bins[_peak_bin(onsets[case], just_after(onsets[case]), scale), _ONSETS] += 1
-        bins[_peak_bin(recoveries[case], recoveries[case], scale), _RECOVERIES] += 1
-    level = reached = 0
-    for place in range(n_bins):
-        level += bins[place, _ONSETS] - bins[place, _RECOVERIES]
-        reached = max(reached, level)
-    level, low, high, level_before = 0, n_bins, 0, 0
-    for place in range(n_bins + 1):
-        if place < n_bins and bins[place, _ONSETS] and level + bins[place, _ONSETS] >= reached:
-            if place < low:
-                low, level_before = place, level
-            high = place
-        level += bins[place, _ONSETS] - bins[place, _RECOVERIES]
-        bins[place, _ONSETS] = bins[place, _RECOVERIES] = 0
+    agenda, level = search.agenda[0], 0
+    low, high = _span_of_peak(search, onsets, recoveries, end) if len(onsets) > 32 else (0.0, end)
+    high, found = just_after(just_after(high)), search.attempts
     clear(agenda, 0)
-    for case in range(len(onsets)):
-        onset, recovery = onsets[case], recoveries[case]
-        if low <= np.int64(_peak_bin(onset, just_after(onset), scale)) <= high:
-            file(agenda, search.chunks, time_bits(just_after(onset)), time_bits(onset))
-        if low <= np.int64(_peak_bin(recovery, recovery, scale)) <= high:
-            file(agenda, search.chunks, time_bits(recovery), time_bits(-1.0))
-    level = level_before
+    for times, is_onset in (onsets, True), (recoveries, False):
+        nudge = just_after(1.0) if is_onset else 1.0
+        for first in range(0, len(times), LINKS_AT_ONCE):
+            n_events = n_before = 0
+            for time in times[first : first + LINKS_AT_ONCE]:
+                found[np.uint64(n_events)] = time
+                n_before += time * nudge < low
+                n_events += (time * nudge >= low) & (time * nudge <= high)
+            level += n_before if is_onset else -n_before
+            for time in found[:n_events]:
+                code = time_bits(time if is_onset else -1.0)
+                file(agenda, search.chunks, time_bits(time * nudge), code)
     while agenda.n_near + agenda.n_filed:
         onset = time_of(agenda.near[pop(agenda, search.chunks), 1])
         level += 1 if onset >= 0 else -1
         if level > tally[runs.PEAK] and onset >= 0:
-            tally[runs.PEAK], tally[runs.PEAK_TIME] = level, onset - run.start
+            tally[runs.PEAK], tally[runs.PEAK_TIME] = level, onset - search.run[0].start
 
 
 @inlined
-def _peak_bin(time: float, sorted_as: float, scale: Any) -> Any:
-    start, density, until, beyond = scale
-    place = min((sorted_as - start) * density, beyond) if time <= until else beyond
-    return np.uint64(np.int64(place))
+def _span_of_peak(
+    search: PathSearch, onsets: Floats, recoveries: Floats, end: float
+) -> tuple[float, float]:
+    """A bin of a histogram can hold the peak only if all its onsets would reach the best border."""
+    bins, start, n_bins = search.bins, search.run[0].start, min(len(onsets) // 8, MOST_PEAK_BINS)
+    density, last = (n_bins - 0.5) / (just_after(end) - start + 1e-300), float(n_bins - 1)
+    for case in range(len(onsets)):
+        onset, recovery = just_after(onsets[case]) - start, recoveries[case] - start
+        bins[np.uint64(np.int64(min(onset * density, last))), _ONSETS] += 1
+        bins[np.uint64(np.int64(min(recovery * density, last))), _RECOVERIES] += 1
+    level = reached = 0
+    for place in range(n_bins - 1):  # the last bin also holds what comes after the run's end
+        level += bins[place, _ONSETS] - bins[place, _RECOVERIES]
+        reached = max(reached, level)
+    level, low, high = 0, n_bins, 0
+    for place in range(n_bins):
+        if bins[place, _ONSETS] and level + bins[place, _ONSETS] >= reached:
+            low, high = min(low, place), place
+        level += bins[place, _ONSETS] - bins[place, _RECOVERIES]
+        bins[place, _ONSETS] = bins[place, _RECOVERIES] = 0
+    return just_before(start + low / density), min(end, start + (high + 1) / density)
 
 
 @helper

@@ -10,12 +10,11 @@ Otherwise they are expanded one by one, in order. The random numbers are those o
 run there equals the run here until a measure first acts.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from ...base.compiling import helper, inlined, is_raised, lean_kernel, prefetch
+from ...base.compiling import helper, inlined, is_raised, lean_kernel, lowest_bit, prefetch
 from ...base.references import by_reference
 from ...base.streams import bits, uniform
 from ...networks.timeline import Timelines
@@ -28,12 +27,24 @@ from ..links import first_attempt, is_in_time, link_wait, list_likely_links, lon
 from ..moments import just_after, time_bits, time_of
 from ..rows import fetch_offsets, fetch_row, flip
 from .courses import note_courses, put_in_order
-from .tables import IGNORED_BYTES, LINKS_AT_ONCE, PathSearch
+from .tables import IGNORED_BYTES, LINKS_AT_ONCE, UNREACHED, PathSearch
 
-_HALF = np.uint64(32)
+_ONE, _HALF, _WORD = np.uint64(1), np.uint64(32), np.uint64(64)
 #: A round takes further buckets while it holds less than this share of the waiting attempts.
 _SMALL_SHARE = 16
 _AHEAD = 16
+
+
+@inlined
+def _expanded(time: float) -> Any:
+    """`PathSearch.earliest` for a case whose attempts have been offered from this time."""
+    return time_bits(time) << _ONE
+
+
+@inlined
+def _waiting(time: float) -> Any:
+    """Likewise for a node that waits in the agenda. An equal time does not improve on either."""
+    return _expanded(time) | _ONE
 
 
 @lean_kernel
@@ -57,11 +68,7 @@ def _make_runs(search: PathSearch, census: Census, batch: Batch) -> int:
 
 @inlined
 def _find_cases(search: PathSearch, batch: Batch, row: int, first: int) -> int:
-    """List the run's cases in the trace from ``first`` on, and return their count.
-
-    Those up to ``settled`` are final. `PathSearch.earliest` is negative for a node that has been
-    expanded at its earliest time so far.
-    """
+    """List the run's cases in the trace from ``first`` on, and return their count."""
     links, run, nodes = search.links, search.run[0], batch.trace.nodes
     run.link_key, run.case_key = stream(batch, row, runs.LINKS), stream(batch, row, runs.NODES)
     run.start = links.first_start
@@ -70,9 +77,9 @@ def _find_cases(search: PathSearch, batch: Batch, row: int, first: int) -> int:
     run.until, run.largest_degree = just_after(run.start + search.until), 0
     clear(search.agenda[0], IGNORED_BYTES if search.offset else 0)
     settled = count = run.n_index = first + runs.begin_run(batch, row, nodes[first:])
-    run.n_seen, run.latest = first, 0.0
+    run.n_seen, run.latest, run.floor = first, 0.0, 0
     for case in range(first, count):
-        search.earliest[nodes[case]] = -run.start
+        search.earliest[nodes[case]] = _expanded(run.start)
         batch.trace.infectors[case], batch.trace.times[case] = NOBODY, run.start
         flip(batch.closed, nodes[case])
     _expand(search, batch, first, count)
@@ -116,8 +123,8 @@ def _take_first(search: PathSearch, batch: Batch, count: int) -> int:
         fetch_row(adjacency, np.uint32(agenda.near[np.uint64(max(0, position - _AHEAD // 2)), 1]))
         time, code = time_of(agenda.near[position, 0]), agenda.near[position, 1]
         node = np.uint32(code)
-        if search.earliest[node] == time:
-            search.earliest[node] = -time
+        if search.earliest[node] == _waiting(time):
+            search.earliest[node] = _expanded(time)
             trace.nodes[count], trace.infectors[count] = node, code >> _HALF
             trace.times[count] = time
             flip(batch.closed, node)
@@ -138,19 +145,20 @@ def _take_bucket(
     taken, floor = agenda.taken, ~np.uint64(0)
     for event in range(n_taken):
         floor = min(floor, taken[event, 0] & ~(agenda.coarseness - np.uint64(1)))
-        prefetch(earliest, np.uint32(taken[event, 1]))
-        prefetch(search.links.adjacency.offsets, np.uint32(taken[event, 1]))
-    settled, count = _settle(search, batch, settled, count, floor)
-    last = np.uint64(count)
+    run = search.run[0]
+    if floor > run.floor or count + n_taken >= len(trace.nodes):
+        settled, count = _settle(search, batch, settled, count, floor)
+    last, run.floor = np.uint64(count), floor
     for event in range(n_taken):
+        prefetch(earliest, np.uint32(taken[np.uint64(min(event + 2 * _AHEAD, n_taken - 1)), 1]))
         code = taken[event, 1]
         node = np.uint32(code)
-        time = earliest[node]
-        is_waiting = np.int64(time_bits(time)) >= 0
-        is_earliest = is_waiting & (time_bits(time + search.offset) == taken[event, 0])
-        earliest[node] = -time if is_earliest else time
+        mark = earliest[node]
+        time = time_of(mark >> _ONE)
+        is_earliest = mark & np.uint64(time_bits(time + search.offset) == taken[event, 0])
+        earliest[node] = mark - is_earliest
         trace.nodes[last], trace.infectors[last], trace.times[last] = node, code >> _HALF, time
-        last += np.uint64(is_earliest)
+        last += is_earliest
     return settled, count, np.int64(last)
 
 
@@ -162,7 +170,8 @@ def _settle(
     nodes, times, kept = batch.trace.nodes, batch.trace.times, settled
     for case in range(settled, count):
         node, time = nodes[np.uint64(case)], times[np.uint64(case)]
-        if search.earliest[node] != -time:
+        prefetch(search.earliest, nodes[np.uint64(min(case + _AHEAD, count - 1))])
+        if search.earliest[node] != _expanded(time):
             continue
         is_final = time_bits(time + search.offset) < floor
         if case != settled:
@@ -195,7 +204,8 @@ def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
         count = min(last - first, len(search.case_keys))
         for case in range(count):
             search.case_keys[case] = bits(run.case_key, nodes[np.uint64(first + case)])
-            fetch_row(links.adjacency, nodes[np.uint64(first + case)])
+        for case in range(first, first + min(count, _AHEAD)):
+            fetch_row(links.adjacency, nodes[np.uint64(case)])
         if len(search.onsets):
             draw_many(search.latent, search.case_keys, LATENCY, count, onsets[first:])
             for case in range(np.uint64(first), np.uint64(first + count)):
@@ -203,6 +213,10 @@ def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
         draw_many(search.infectious, search.case_keys, ILLNESS, count, recoveries[first:])
         n_links = 0
         for case in range(np.uint64(first), np.uint64(first + count)):
+            fetch_offsets(
+                links.adjacency, nodes[np.uint64(min(np.int64(case) + 2 * _AHEAD, last - 1))]
+            )
+            fetch_row(links.adjacency, nodes[np.uint64(min(np.int64(case) + _AHEAD, last - 1))])
             hazard = search.rate * longest_exposure(links, links.timelines, recoveries[case])
             recoveries[case] += onsets[case]
             # The case's number is written once, and carried on to its other links afterwards.
@@ -231,34 +245,42 @@ def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_link
     link_key, mean, start, until = run.link_key, 1 / search.rate, run.start, run.until
     for offer in range(n_links):
         attempts[offer] = mean * link_wait(link_key, listed[offer])
-    case, count = np.uint32(0), np.uint64(0)
-    for offer in range(n_links):
-        case, link = max(case, owners[offer]), listed[offer]
-        owners[offer], onset = 0, onsets[case]
-        is_index_case = case < run.n_index and onset == start
-        time, is_instant = first_attempt(
-            links, timelines, link, attempts[offer], onset, start, is_index_case
-        )
-        listed[count], attempts[count] = links.adjacency.neighbours[link], time
-        search.sources[count] = batch.trace.nodes[case]
-        prefetch(earliest, listed[count])
-        count += np.uint64(is_in_time(time, is_instant, search.recoveries[case]) & (time <= until))
-    owners[n_links], n_better = 0, np.uint64(0)
-    for offer in range(count):
-        node, time = listed[offer], attempts[offer]
-        before = earliest[node]
-        is_better = time < abs(before)
-        earliest[node] = time if is_better else before
-        listed[n_better], attempts[n_better] = node, time
-        search.sources[n_better] = search.sources[offer]
-        n_better += np.uint64(is_better)
-    agenda = search.agenda[0]
-    for offer in range(n_better):
-        code = np.uint64(search.sources[offer]) << _HALF | np.uint64(listed[offer])
-        if search.offset:
-            file(agenda, search.chunks, time_bits(attempts[offer] + search.offset), code)
-        else:
-            push(agenda, search.chunks, time_bits(attempts[offer]), code)
+    case, codes, chosen = np.uint32(0), search.codes, search.chosen
+    is_plain = timelines is None and len(links.adjacency.weights) + len(links.windows.ends) == 0
+    # As in `list_likely_links`, verdicts are gathered as bits: a word for 64 offers.
+    for first in range(np.uint64(0), np.uint64(n_links), _WORD):
+        in_time = np.uint64(0)
+        for offer in range(first, min(first + _WORD, np.uint64(n_links))):
+            case, link = max(case, owners[offer]), listed[offer]
+            owners[offer], onset, node = 0, onsets[case], links.adjacency.neighbours[link]
+            time, is_instant = onset + attempts[offer], False
+            if not is_plain:
+                is_index_case = case < run.n_index and onset == start
+                time, is_instant = first_attempt(
+                    links, timelines, link, attempts[offer], onset, start, is_index_case
+                )
+            is_made = is_in_time(time, is_instant, search.recoveries[case]) & (time <= until)
+            prefetch(earliest, node * np.uint32(is_made))
+            codes[offer] = np.uint64(batch.trace.nodes[case]) << _HALF | np.uint64(node)
+            attempts[offer] = time
+            in_time |= np.uint64(is_made) << (offer - first)
+        chosen[first // _WORD] = in_time
+    owners[n_links], agenda = 0, search.agenda[0]
+    for first in range(np.uint64(0), np.uint64(n_links), _WORD):
+        in_time, better = chosen[first // _WORD], np.uint64(0)
+        while in_time:
+            step = np.uint64(lowest_bit(in_time))
+            node, mark = np.uint32(codes[first + step]), _waiting(attempts[first + step])
+            better |= np.uint64(mark < earliest[node]) << step
+            earliest[node], in_time = min(earliest[node], mark), in_time & (in_time - _ONE)
+        while better:
+            offer, better = first + np.uint64(lowest_bit(better)), better & (better - _ONE)
+            if search.offset:
+                file(
+                    agenda, search.chunks, time_bits(attempts[offer] + search.offset), codes[offer]
+                )
+            else:
+                push(agenda, search.chunks, time_bits(attempts[offer]), codes[offer])
 
 
 @helper
@@ -266,12 +288,12 @@ def _forget(search: PathSearch, batch: Batch, first: int, count: int) -> None:
     agenda, earliest = search.agenda[0], search.earliest
     if 16 * (count - first + agenda.n_filed) > len(earliest) or agenda.overflowed:
         for node in range(len(earliest)):
-            earliest[node] = math.inf
+            earliest[node] = UNREACHED
         return
     for node in batch.trace.nodes[first:count]:
-        earliest[node] = math.inf
+        earliest[node] = UNREACHED
     for position in range(agenda.n_near):
-        earliest[np.uint32(agenda.near[position, 1])] = math.inf
+        earliest[np.uint32(agenda.near[position, 1])] = UNREACHED
     while agenda.n_filed:
         for event in range(take_unsorted(agenda, search.chunks, agenda.n_filed)):
-            earliest[np.uint32(agenda.taken[event, 1])] = math.inf
+            earliest[np.uint32(agenda.taken[event, 1])] = UNREACHED

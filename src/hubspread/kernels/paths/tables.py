@@ -13,11 +13,13 @@ from ..links import LinkTable
 IGNORED_BYTES, WIDTHS_IN_OFFSET = 4, 2**20
 CASES_AT_ONCE, LINKS_AT_ONCE = 256, 1024
 MOST_PEAK_BINS = 4096
+UNREACHED = np.uint64(2**64 - 1)
 
 RUN = np.dtype(
     [
         ("link_key", "u8"),
         ("case_key", "u8"),
+        ("floor", "u8"),  # no attempt waits in an earlier bucket than this
         ("start", "f8"),
         ("until", "f8"),
         ("n_index", "i8"),  # where the index cases end in the trace
@@ -40,14 +42,15 @@ class PathSearch(NamedTuple):
     cell: float
     # Scratch.
     run: Array
-    earliest: Floats  # node: its earliest attempt so far; infinite between runs
+    earliest: Array  # node: its earliest attempt so far; UNREACHED between runs
     onsets: Floats  # case, as in the trace; empty without a latent period
     recoveries: Floats
     case_keys: Array
-    listed: Indices  # offer: its link, and later its target
+    listed: Indices  # offer: its link
     owners: Indices  # offer: its case if it is that case's first, or 0
-    sources: Indices
+    codes: Array  # offer: its source and its target
     attempts: Floats
+    chosen: Array  # a bit for each offer
     bins: Array  # bin, and whether of infections, onsets or recoveries; 0 between runs
     counts: Integers
     agenda: Array
