@@ -28,12 +28,12 @@ def new_census(
     n_layers: int = 0,
     in_detail: bool = False,
 ) -> Census:
-    """Without ``times``, each run finds its own grid. The entries last until the next census.
+    """Without ``times``, each run finds its own grid.
 
     With ``n_layers`` it counts where infections happen. ``in_detail`` adds who enters each state,
     and each group's person-time. Both need an engine with `Feature.BREAKDOWN` and a clock.
     """
-    n_runs, scratch = len(block.runs), block.workspace.array
+    n_runs = len(block.runs)
     n_entries = n_runs * (len(times) or FREE_POINTS)
     n_groups = int(groups.max(initial=0)) + 1
     width = census_width(model) * n_groups
@@ -41,8 +41,8 @@ def new_census(
         times,
         np.full(n_runs, FINEST_STEP),
         np.zeros(n_runs + 1, np.int64),
-        scratch("entry times", n_entries, np.float64),
-        scratch("entries", n_entries * width, np.int32).reshape(n_entries, width),
+        np.empty(n_entries),
+        np.empty((n_entries, width), np.int32),
         groups,
         counted,
         np.zeros((n_runs, width * in_detail)),

@@ -92,6 +92,7 @@ def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: 
             scratch("attempts", n_offers, np.float64),
             scratch("chosen offers", n_offers // 64 + 1, np.uint64),
             scratch("bins", 3 * n_bins, np.int32).reshape(n_bins, 3),
+            scratch("marks", 8 * (n_bins // 8 + 1), np.uint8),
             np.zeros(CENSUS_COLUMNS, np.int64),
             agenda,
             chunks,

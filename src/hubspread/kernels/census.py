@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import Array, Floats, Indices, Integers
 from ..base.compiling import helper, inlined, lean_kernel
 from .moments import just_before
+from .rows import count_up_to
 
 #: After the five states S, E, I, R and V come those in isolation or quarantine, and the cases so
 #: far. Further states follow these, and further groups of nodes repeat all the columns.
@@ -78,18 +79,20 @@ def fill_curves(
 
     ``curves`` runs over runs, times and columns, and begins as zeros.
     """
-    last, width = 0, len(columns)
+    last, width, n_points = 0, len(columns), len(times)
     for run in range(len(lengths)):
         first, last, point = last, last + lengths[run], 0
-        curve = curves[run].reshape(len(times) * width)
+        curve = curves[run].reshape(n_points * width)
         for entry in range(first, last):
-            begin, following = point, entry_times[entry + 1] if entry + 1 < last else np.inf
-            point += int(np.searchsorted(times[point:], following))
-            if point == begin:
+            begin, point = point, n_points
+            if entry + 1 < last:
+                point = count_up_to(times, 0, n_points, np.nextafter(entry_times[entry + 1], -1.0))
+            if point <= begin:
+                point = begin
                 continue
             for column in range(width):
                 curve[begin * width + column] += counts[entry, columns[column]]
-                if as_changes and point < len(times):
+                if as_changes and point < n_points:
                     curve[point * width + column] -= counts[entry, columns[column]]
             if not as_changes:
                 _repeat(curve[begin * width : point * width], width)
@@ -100,6 +103,6 @@ def _repeat(values: Array, width: int) -> None:
     """Fill with the first ``width`` values, by copies that double in length."""
     while width < len(values):
         source, target = values[:width], values[width : 2 * width]
-        for position in range(len(target)):
+        for position in range(np.uint64(len(target))):
             target[position] = source[position]
         width *= 2

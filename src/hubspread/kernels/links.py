@@ -8,7 +8,6 @@ link's timeline says when that is. Each link owns its number, in every kernel in
 is compiled only where they are used.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from ..networks.timeline import Timelines
 from .clocks import Windows, after, window_at
 from .moments import just_after, just_before
 from .rows import is_open, row_of
+from .timelines import Origin, exposure_between, time_after
 
 _ONE, _FOUR, _FEWEST_TOSSED = np.uint64(1), np.uint64(4), np.uint64(8)
 
@@ -106,32 +106,36 @@ def list_likely_links(
 
 
 @inlined
+def origin_of(timelines: Timelines | None, time: float, meets_instants: bool) -> Origin:
+    """Only an index case meets the instants of the very time at which it begins to infect."""
+    if timelines is None:
+        return Origin(time, 0.0, 0.0)
+    moment, period = just_before(time) if meets_instants else just_after(time), timelines.period
+    shift = timelines.lead + (
+        np.floor((moment - timelines.lead) / period) * period if period else 0
+    )
+    return Origin(time, shift, moment - shift)
+
+
+@inlined
 def first_attempt(
     links: LinkTable,
     timelines: Timelines | None,
     link: Any,
     exposure: float,
-    time: float,
+    origin: Origin,
     start: float,
-    is_index_case: bool,
 ) -> tuple[float, bool]:
-    """When so much exposure has passed since ``time``, and whether that is within an instant.
-
-    Only an index case meets the instants of that very time.
-    """
+    """When so much exposure has passed since the origin, and whether that is within an instant."""
     if timelines is None:
         weights = links.adjacency.weights
         wait = exposure / weights[link] if len(weights) else exposure
         if len(links.windows.ends):
-            return start + after(links.windows, time - start, wait), False
-        return time + wait, False
-    moment = just_before(time) if is_index_case else just_after(time)
+            return start + after(links.windows, origin.time - start, wait), False
+        return origin.time + wait, False
     if len(links.windows.ends):
-        found = _attempt_in_windows(links, timelines, link, exposure, time, moment, start)
-    else:
-        cycle, passed = _position(timelines, link, time, moment)
-        found = _time_at(timelines, link, cycle, passed + exposure / timelines.unit)
-    return max(time, found[0]), found[1]
+        return _attempt_in_windows(links, timelines, link, exposure, origin, start)
+    return time_after(timelines, link, origin, exposure)
 
 
 @inlined
@@ -142,113 +146,19 @@ def is_in_time(attempt: float, is_instant: bool, end: float) -> bool:
 
 @helper
 def _attempt_in_windows(
-    links: LinkTable,
-    timelines: Timelines,
-    link: Any,
-    exposure: float,
-    time: float,
-    moment: float,
-    start: float,
+    links: LinkTable, timelines: Timelines, link: Any, exposure: float, origin: Origin, start: float
 ) -> tuple[float, bool]:
     while True:
-        factor, end = window_at(links.windows, just_after(time) - start)
+        factor, end = window_at(links.windows, just_after(origin.time) - start)
         end += start
         if factor > 0:
-            cycle, passed = _position(timelines, link, time, moment)
-            goal = passed + exposure / (factor * timelines.unit)
-            attempt, is_instant = _time_at(timelines, link, cycle, goal)
+            attempt, is_instant = time_after(timelines, link, origin, exposure / factor)
             if attempt <= just_after(end):
                 return attempt, is_instant
-            spent = factor * exposure_between(timelines, link, time, moment, end)
-            exposure = max(0.0, exposure - spent)
         elif end == np.inf:
             return np.inf, False
-        time, moment = end, just_after(end)
-
-
-@inlined
-def _count_up_to(rising: Floats, first: Any, count: Any, value: float) -> Any:
-    """The position of the first of ``count`` numbers that exceeds the value, by bisection."""
-    while count > 1:
-        half = count >> 1
-        first += half * (rising[np.uint64(first + half - 1)] <= value)
-        count -= half
-    return first + (rising[np.uint64(first)] <= value)
-
-
-@inlined
-def segment_after(timelines: Timelines, link: Any, moment: float) -> tuple[float, Any]:
-    """The period that holds this moment, and the link's first segment in it that is not over."""
-    within, period = moment - timelines.lead, timelines.period
-    cycle = np.floor(within / period) if period else 0.0
-    first, count = np.int64(timelines.firsts[link]), np.int64(timelines.counts[link])
-    return cycle, _count_up_to(timelines.ends, first, count, within - cycle * period)
-
-
-@helper
-def segment_at(timelines: Timelines, link: Any, time: float, is_instant: bool) -> Any:
-    """The segment in which an attempt at this time is made."""
-    first = np.int64(timelines.firsts[link])
-    last = first + timelines.counts[link]
-    segment = segment_after(timelines, link, just_before(time) if is_instant else time)[1]
-    while is_instant and segment < last and timelines.begins[segment] < timelines.ends[segment]:
-        segment += 1  # a span that ends in this moment
-    return segment if segment < last else first
-
-
-@inlined
-def exposure_before(timelines: Timelines, link: Any, segment: Any) -> Any:
-    """That of the link's earlier segments in one period, in the timelines' unit."""
-    n_earlier = segment - np.int64(timelines.firsts[link])
-    if len(timelines.exposures) == 0 or n_earlier == 0:
-        return float(n_earlier)
-    return timelines.exposures[np.uint64(segment - 1)]
-
-
-@inlined
-def _position(timelines: Timelines, link: Any, time: float, moment: float) -> tuple[float, float]:
-    """The period, and the link's exposure in it so far. Instants count up to ``moment``."""
-    cycle, segment = segment_after(timelines, link, moment)
-    passed = exposure_before(timelines, link, segment)
-    if timelines.has_spans and segment < timelines.firsts[link] + timelines.counts[link]:
-        begin, end = timelines.begins[segment], timelines.ends[segment]
-        within = time - timelines.lead - cycle * timelines.period
-        if begin < min(within, end):
-            size = exposure_before(timelines, link, segment + 1) - passed
-            passed += size * min(1.0, (within - begin) / (end - begin))
-    return cycle, passed
-
-
-@inlined
-def _time_at(timelines: Timelines, link: Any, cycle: float, goal: float) -> tuple[float, bool]:
-    first, count = np.int64(timelines.firsts[link]), np.int64(timelines.counts[link])
-    total = exposure_before(timelines, link, first + count)
-    if not goal < total:
-        if timelines.period == 0 or not goal < np.inf:
-            return np.inf, False
-        cycles = np.floor(goal / total)
-        cycle, goal = cycle + cycles, min(max(0.0, goal - cycles * total), just_before(total))
-    if len(timelines.exposures):
-        segment = _count_up_to(timelines.exposures, first, count, goal)
-    else:
-        segment = first + np.int64(goal)
-    shift = timelines.lead + cycle * timelines.period
-    begin, end = timelines.begins[np.uint64(segment)], timelines.ends[np.uint64(segment)]
-    if not timelines.has_spans or begin == end:
-        return shift + end, True
-    before = exposure_before(timelines, link, segment)
-    share = (goal - before) / (exposure_before(timelines, link, segment + 1) - before)
-    return shift + (begin + share * (end - begin)), False
-
-
-@helper
-def exposure_between(
-    timelines: Timelines, link: Any, time: float, moment: float, end: float
-) -> float:
-    """From ``time`` to ``end``, with the instants from ``moment`` to the end's own."""
-    if math.isinf(time) and timelines.period:
-        return np.inf
-    first_cycle, before = _position(timelines, link, time, moment)
-    last_cycle, passed = _position(timelines, link, end, just_after(end))
-    whole = (last_cycle - first_cycle) * timelines.totals[link]
-    return float(whole + (passed - before) * timelines.unit)
+        following = origin_of(timelines, end, False)
+        exposure = max(
+            0.0, exposure - factor * exposure_between(timelines, link, origin, following)
+        )
+        origin = following

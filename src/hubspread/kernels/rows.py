@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Indices
+from ..base.arrays import Array, Indices
 from ..base.compiling import inlined, prefetch
 from ..networks.adjacency import Adjacency
 
@@ -62,3 +62,13 @@ def is_open(closed: Indices, node: Any) -> Any:
 def flip(closed: Indices, node: Any, wanted: Any = True) -> None:
     bit = np.uint32(wanted) << (np.uint32(node) & np.uint32(31))
     closed[np.uint32(node) >> np.uint32(5)] ^= bit
+
+
+@inlined
+def count_up_to(rising: Array, first: Any, count: Any, value: Any) -> Any:
+    """The position of the first of ``count`` numbers that exceeds the value, by bisection."""
+    while count > 1:
+        half = count >> 1
+        first += half * (rising[np.uint64(first + half - 1)] <= value)
+        count -= half
+    return first + (rising[np.uint64(first)] <= value)

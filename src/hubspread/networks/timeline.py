@@ -30,6 +30,10 @@ class Timelines(NamedTuple):
     begins: Floats  # segment: counted from the first contact, or from the start of the period
     ends: Floats  # equal to the begin for an instant
     exposures: Floats  # the link's, up to the segment's end; empty if each has one `unit`
+    #: A link's time is cut into as many equal slices as it has segments. For each slice, this is
+    #: the first segment that does not end in an earlier one, which spares most of a search.
+    guide: Indices
+    density: float  # one over the length of the time that is cut
     unit: float
     has_spans: bool  # whether any segment has a length
     mixes: Floats  # as in `Layers`, but as shares of the segment's exposure
@@ -143,13 +147,18 @@ def _timelines(contacts: Contacts, links: Adjacency, directed: bool) -> Timeline
     totals = counts * unit if is_even else exposures[counts.cumsum() - 1]
     mixes = np.ones((1, 1)), np.empty(0, np.uint32)
     owner_of = pd.Index(pairs).get_indexer(_pairs(links.sources(), links.neighbours, directed))
+    firsts, density = counts.cumsum() - counts, 1 / (ends.max() or 1)
+    slices = np.minimum(ends * density * counts[owners], counts[owners] - 1).astype(np.int64)
+    guide = np.append(0, np.bincount(firsts[owners] + slices, minlength=len(ends)).cumsum())
     return Timelines(
-        (counts.cumsum() - counts).astype(np.uint32)[owner_of],
+        firsts.astype(np.uint32)[owner_of],
         counts.astype(np.uint32)[owner_of],
         totals[owner_of],
         begins if has_spans else ends,  # the simulator mostly waits for memory
         ends,
         exposures,
+        guide.astype(np.uint32),
+        float(density),
         unit,
         has_spans,
         *(as_mixes(weights / summed[:, None]) if weights.shape[1] > 1 else mixes),

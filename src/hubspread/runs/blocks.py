@@ -14,17 +14,23 @@ from ..engines.lanes.choice import LanePlan
 
 #: What a verb computes on each block. It must pickle, to travel to a cluster.
 Study: TypeAlias = Callable[[Block], Arrays]
+#: That a block may have, if that is more than a few hundred outbreaks of all nodes.
+MOST_CASES = 2**22
+#: A block that may have any length takes about this many seconds, and has at most so many runs.
+_SPELL, _MOST_RUNS = 0.05, 4096
 _NARROWEST = 64  # lanes in use, of a pass that has more
 
 
-def split_runs(runs: int, n_nodes: int, at_least: int = 1) -> Iterator[range]:
+def split_runs(
+    runs: int, n_nodes: int, at_least: int = 1, most_cases: int = MOST_CASES
+) -> Iterator[range]:
     """Blocks that start small, to keep every core busy, and grow, to keep overheads down.
 
     The borders depend on neither the workers nor the total, so sums are always formed in the
     same order, and a checkpoint's blocks still serve when more runs are asked for.
     """
     smallest = max(at_least, min(2048, math.ceil(2**15 / n_nodes)))
-    largest = max(256, 8 * smallest)
+    largest = max(256, 8 * smallest, most_cases // n_nodes)
     first = 0
     while first < runs:
         last = first + min(max(smallest, first // 16), largest)
@@ -32,7 +38,25 @@ def split_runs(runs: int, n_nodes: int, at_least: int = 1) -> Iterator[range]:
         first = last
 
 
-def split_for_lanes(runs: int, n_nodes: int, at_least: int, plan: LanePlan) -> Iterator[range]:
+def at_pace(
+    blocks: Iterable[range], runs: int, width: int, pace: Callable[[], float]
+) -> Iterator[range]:
+    """Join short blocks, whose set-up would outweigh their runs, while ``width`` workers stay busy.
+
+    ``pace`` gives the runs that are made in a second. Only for a study that keeps every run apart
+    does that change no result.
+    """
+    first = 0
+    for block in blocks:
+        wanted = min(_SPELL * pace() / width, (runs - first) / (2 * width - 1), _MOST_RUNS)
+        if block.stop - first >= wanted or block.stop == runs:
+            yield range(first, block.stop)
+            first = block.stop
+
+
+def split_for_lanes(
+    runs: int, n_nodes: int, at_least: int, most_cases: int, plan: LanePlan
+) -> Iterator[range]:
     """From the plan's first run on, borders are multiples of its width, so that passes are full.
 
     A job with too few runs for two wide blocks gets narrower ones, or threads would stand idle.
@@ -43,8 +67,8 @@ def split_for_lanes(runs: int, n_nodes: int, at_least: int, plan: LanePlan) -> I
         width //= 2
     if width == _NARROWEST and runs < 2 * width and not first:
         first = runs
-    yield from split_runs(min(first, runs), n_nodes, at_least)
-    for block in split_runs(runs + width, n_nodes, max(at_least, width)):
+    yield from split_runs(min(first, runs), n_nodes, at_least, most_cases)
+    for block in split_runs(runs + width, n_nodes, max(at_least, width), most_cases):
         last = min(block.stop - block.stop % width, runs)
         if last > first:
             yield range(first, last)

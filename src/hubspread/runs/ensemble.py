@@ -1,7 +1,8 @@
 """An ensemble: runs on one or more networks, handed out in blocks and returned in order."""
 
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +23,9 @@ from ..models.features import Feature
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network
 from .blocks import (
+    MOST_CASES,
     Study,
+    at_pace,
     counting_outlasted,
     in_lanes,
     split_for_lanes,
@@ -133,20 +136,24 @@ class Ensemble:
         runs: int | None = None,
         at_least: int = 1,
         outbreaks: int = 1,
+        by_run: bool = False,
     ) -> Iterator[tuple[int, range, Arrays]]:
         """Each block's network number, runs and result, in order.
 
         A verb that runs several studies names each ``step``, and shows its own progress. A
         block holds ``at_least`` so many runs, each of which takes as long as so many ``outbreaks``.
+        A study is ``by_run`` if it gives the same for each run in any block.
         """
         runs = runs or self.runs
         study = partial(in_lanes, study, self._lanes.first) if self._lanes else study
         if Feature.TIMED_CONTACTS in features_of(self.source):
             study = partial(counting_outlasted, study)
-        tasks, pending = (
-            self._submit(study, step, (runs, self.n_nodes * outbreaks, at_least)),
-            deque[_Task](),
-        )
+        # A checkpoint from before version 0.3.0 has no larger blocks.
+        cut = runs, self.n_nodes * outbreaks, at_least, 0 if self.older_job else MOST_CASES
+        began, n_made, pending = time.perf_counter(), 0, deque[_Task]()
+        is_elastic = by_run and not (self._checkpoint or self._lanes or self._client)
+        pace = (lambda: n_made / (time.perf_counter() - began)) if is_elastic else None
+        tasks = self._submit(study, step, cut, pace)
         wanted = False if step else self.progress
         with progress_bar(wanted, self._verb, runs * self.networks) as bar:
             while True:
@@ -157,12 +164,20 @@ class Ensemble:
                     return
                 for result in self._collect(pending.popleft(), step):
                     bar.update(len(result[1]))
+                    n_made += len(result[1])
                     yield result
 
-    def _submit(self, study: Study, step: str, cut: tuple[int, int, int]) -> Iterator[_Task]:
+    def _submit(
+        self,
+        study: Study,
+        step: str,
+        cut: tuple[int, int, int, int],
+        pace: Callable[[], float] | None,
+    ) -> Iterator[_Task]:
         whole = self.networks >= 8 and cut[0] <= _RUNS_FOR_ONE_TASK
         for number in range(self.networks):
             blocks = split_for_lanes(*cut, self._lanes) if self._lanes else split_runs(*cut)
+            blocks = at_pace(blocks, cut[0], self._executor.width, pace) if pace else blocks
             for group in [list(blocks)] if whole else ([block] for block in blocks):
                 missing = [runs for runs in group if not self._is_stored(step, number, runs)]
                 future = None

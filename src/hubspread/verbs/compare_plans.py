@@ -163,7 +163,7 @@ def compare_plans(
     n_rows = len(scenarios) * ensemble.runs * ensemble.networks
     n_details = (len(groups.names) if groups else 1) * (len(_OUTCOMES) + len(counted))
     with ensemble.open("compare_plans", (250 + 24 * n_details) * n_rows, **job):
-        noted = join_runs(ensemble.results(study, outbreaks=len(scenarios)))
+        noted = join_runs(ensemble.results(study, outbreaks=len(scenarios), by_run=True))
     outcomes = _outcomes(noted["tallies"], scenarios, timeless, ensemble.n_nodes, **cut)
     outcomes |= {x: noted["entered"][..., place].sum(axis=2) for place, x in enumerate(counted)}
     is_chance = np.array([name == "outbreak_probability" for name in outcomes])

@@ -116,7 +116,7 @@ def epidemic_curves(
     job: dict[str, Any] = {"model": model, "measure": grid.measures, "times": asked}
     job |= {name: value for name, value in {"by": by, "case_state": case_state}.items() if value}
     with ensemble.open("epidemic_curves", result_bytes, **job):
-        blocks = [arrays for *_, arrays in ensemble.results(study)]
+        blocks = [arrays for *_, arrays in ensemble.results(study, by_run=True)]
         tallies = np.moveaxis(_joined(blocks, "tallies"), -1, 0)
         if times is None:
             rising, blocks = _on_default_grid(
@@ -168,7 +168,7 @@ def _on_default_grid(
     if end > 0 and step > 2 * needed and not study.scenarios[0].model._has(Feature.GENERATIONS):
         # Quarantines long after the epidemic have made some runs' grids too coarse to show it.
         times = np.arange(math.ceil(end / needed) + 1, dtype=np.float64) * needed
-        again = ensemble.results(replace(study, times=times), step=f"to {times[-1]}")
+        again = ensemble.results(replace(study, times=times), step=f"to {times[-1]}", by_run=True)
         return times, [arrays for *_, arrays in again]
     last_change = max(block["entry_times"].max() for block in blocks)
     return np.arange(math.ceil(last_change / step) + 1) * step, blocks

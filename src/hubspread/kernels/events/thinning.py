@@ -10,7 +10,8 @@ import numpy as np
 
 from ...base.compiling import helper, inlined
 from ...networks.timeline import Timelines
-from ..links import LinkTable, segment_at
+from ..links import LinkTable, origin_of
+from ..timelines import segment_at
 from .state import BLOCKED, RunState
 from .tables import SLOW, MeasureTable
 
@@ -36,7 +37,9 @@ def _mix_at(
         return np.uint32(0)
     if timelines is None:
         return links.mix_of[link]
-    return timelines.mix_of[segment_at(timelines, link, time, moment < time)]
+    is_instant = moment < time
+    origin = origin_of(timelines, time, True)
+    return timelines.mix_of[segment_at(timelines, link, origin, is_instant)]
 
 
 @inlined

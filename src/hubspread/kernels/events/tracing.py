@@ -8,9 +8,10 @@ from ...base.compiling import helper, inlined, prefetch
 from ...base.streams import bits, uniform
 from ...networks.timeline import Timelines
 from .. import batch as tally
-from ..links import LinkTable, exposure_between, segment_after
+from ..links import LinkTable, origin_of
 from ..moments import just_after
 from ..rows import row_of
+from ..timelines import Origin, exposure_between, segment_after
 from .holds import hold
 from .state import REACHED, RunState
 from .tables import LIMIT_TRACING, ON_IDEALLY_TRACED, ON_TRACED, TO_ACTION, MeasureTable
@@ -95,8 +96,19 @@ def _weight(
     """Timed contacts count only during the lookback."""
     if timelines is None:
         return links.adjacency.weights[link] if len(links.adjacency.weights) else 1.0
-    since = time - lookback
-    return exposure_between(timelines, link, since, since + (just_after(time) - time), time)
+    if lookback == np.inf and timelines.period:
+        return np.inf
+    since = _origin_before(timelines, time, lookback)
+    return exposure_between(timelines, link, since, origin_of(timelines, time, False))
+
+
+@inlined
+def _origin_before(timelines: Timelines, time: float, length: float) -> Origin:
+    """Contacts that recur also did so before the run's clock began."""
+    cycles = np.ceil(length / timelines.period) if timelines.period else 0.0
+    ahead = cycles * timelines.period
+    since, shift, within = origin_of(timelines, max(0.0, time - length + ahead), False)
+    return Origin(since - ahead, shift - ahead, within)
 
 
 @inlined
@@ -113,14 +125,14 @@ def _met_in_covered_layer(
     if timelines is None:
         return _is_covered(links.mixes[links.mix_of[link]], coverages, number)
     first, count = np.int64(timelines.firsts[link]), np.int64(timelines.counts[link])
-    since = max(time - lookback, time - timelines.period if timelines.period else 0.0)
-    cycle, segment = segment_after(timelines, link, since + (just_after(time) - time))
+    since = _origin_before(timelines, time, min(lookback, timelines.period or np.inf))
+    shift, segment = since.shift, segment_after(timelines, link, since)
     for _ in range(count + 1):
         if segment == first + count:
             if timelines.period == 0:
                 break
-            cycle, segment = cycle + 1, first
-        begin = timelines.lead + cycle * timelines.period + timelines.begins[segment]
+            shift, segment = shift + timelines.period, first
+        begin = shift + timelines.begins[segment]
         is_instant = timelines.begins[segment] == timelines.ends[segment]
         if begin > just_after(time) or (just_after(begin) >= time and not is_instant):
             break

@@ -17,16 +17,16 @@ from ...base.streams import Key, bits, exponential, uniform
 from ...networks.timeline import Timelines
 from ..clocks import window_at
 from ..links import (
-    exposure_before,
     first_attempt,
     is_in_time,
     link_wait,
     list_likely_links,
     longest_exposure,
-    segment_at,
+    origin_of,
 )
 from ..moments import just_after, just_before, time_bits
 from ..rows import link_between, row_of
+from ..timelines import exposure_before, segment_at
 from .records import HALF, IN_INSTANT, enqueue
 from .state import SLOWED, RunState
 from .tables import SMALL_SHARE, MeasureTable
@@ -75,17 +75,17 @@ def draw_attempts(run: RunState, node: Any, is_index_case: bool) -> None:
     count = list_likely_links(links.adjacency, run.closed, key, node, hazard, run.listed, 0)
     for position in range(count if rules.repeats else 0):
         prefetch(run.nodes, links.adjacency.neighbours[run.listed[position]])
-    mean = 1 / rate
+    mean, origin = 1 / rate, origin_of(links.timelines, time, is_index_case)
     for position in range(count):
-        link, begin = run.listed[position], time
+        link, own_origin = run.listed[position], origin
         target = links.adjacency.neighbours[link]
         if rules.repeats and not rules.states[run.states[target]].infectable:
-            begin = run.nodes[target].exit_at  # only a progression can make it infectable
-            if begin >= record.exit_at:
+            # Only a progression can make it infectable.
+            if run.nodes[target].exit_at >= record.exit_at:
                 continue
-        exposure, is_first = mean * link_wait(key, link), is_index_case and begin == time
+            own_origin = origin_of(links.timelines, run.nodes[target].exit_at, False)
         attempt, is_instant = first_attempt(
-            links, links.timelines, link, exposure, begin, totals.start, is_first
+            links, links.timelines, link, mean * link_wait(key, link), own_origin, totals.start
         )
         if is_in_time(attempt, is_instant, record.exit_at):
             _schedule(run, node, link, target, attempt, is_instant)
@@ -159,7 +159,7 @@ def _place_in_instant(
     At a share q of the rate there would still be one if it falls below q, so thinning is exact.
     """
     totals = run.totals[0]
-    segment = segment_at(timelines, link, totals.time, True)
+    segment = segment_at(timelines, link, origin_of(timelines, totals.time, True), True)
     size = exposure_before(timelines, link, segment + 1) - exposure_before(timelines, link, segment)
     factor = window_at(run.links.windows, max(0.0, just_before(totals.time) - totals.start))[0]
     hazard = rate_of(run, run.measures, source) * ceiling * factor * size * timelines.unit
@@ -202,12 +202,22 @@ def try_again(run: RunState, source: Any, link: Any, node: Any) -> None:
     if ceiling > 0:
         exposure = exponential(key, 3) / (rate * ceiling)
         attempt, is_instant = first_attempt(
-            links, links.timelines, link, exposure, totals.time, totals.start, False
+            links,
+            links.timelines,
+            link,
+            exposure,
+            origin_of(links.timelines, totals.time, False),
+            totals.start,
         )
     if until < end and not is_in_time(attempt, is_instant, until):
         ceiling, exposure = 1.0, exponential(key, 4) / rate
         attempt, is_instant = first_attempt(
-            links, links.timelines, link, exposure, until, totals.start, False
+            links,
+            links.timelines,
+            link,
+            exposure,
+            origin_of(links.timelines, until, False),
+            totals.start,
         )
     if is_in_time(attempt, is_instant, end):
         _set_ceiling(run, source, link, ceiling)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.compiling import helper, inlined
+from ...base.compiling import helper, inlined, lowest_bit
 from ...networks.timeline import Timelines
 from .. import batch as runs
 from ..agenda import clear, file, pop
@@ -64,7 +64,9 @@ def _bin(search: PathSearch, census: Census, row: int, times: Floats, column: in
         density = 1 / census.steps[row]
         for time in times:
             point = np.ceil(min((just_before(time) - start) * density, float(FREE_POINTS)))
-            bins[np.uint64(np.int64(max(0.0, point))), column] += 1
+            place = np.uint64(np.int64(max(0.0, point)))
+            bins[place, column] += 1
+            search.marks[place] = 1
         return
     density, last = 1 / search.cell, float(len(search.guide) - 1)
     for time in times:
@@ -73,6 +75,7 @@ def _bin(search: PathSearch, census: Census, row: int, times: Floats, column: in
         while point < len(grid) and grid[np.uint64(point)] < moment:
             point += 1
         bins[np.uint64(point), column] += 1
+        search.marks[np.uint64(point)] = 1
 
 
 @helper
@@ -80,11 +83,15 @@ def _add_up(search: PathSearch, census: Census, row: int, n_nodes: int, n_immune
     bins, counts, n_points = search.bins, search.counts, len(census.times) or FREE_POINTS
     census.offsets[row + 1] = census.offsets[row]
     n_cases = n_onsets = n_recovered = 0
-    for point in range(n_points + 1):
-        infections, onsets, recoveries = bins[point, 0], bins[point, 1], bins[point, 2]
-        if infections | onsets | recoveries == 0:
+    point, words = -1, search.marks.view(np.uint64)
+    while point < n_points:
+        word = (point + 1) >> 3
+        if words[word] == 0:
+            point = 8 * word + 7
             continue
-        bins[point, 0] = bins[point, 1] = bins[point, 2] = 0
+        point = 8 * word + (lowest_bit(words[word]) >> 3)
+        infections, onsets, recoveries = bins[point, 0], bins[point, 1], bins[point, 2]
+        bins[point, 0] = bins[point, 1] = bins[point, 2] = search.marks[point] = 0
         n_cases, n_recovered = n_cases + infections, n_recovered + recoveries
         n_onsets = n_onsets + onsets if len(search.onsets) else n_cases
         counts[SUSCEPTIBLE], counts[IMMUNE] = n_nodes - n_immune - n_cases, n_immune

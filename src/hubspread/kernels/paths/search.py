@@ -23,7 +23,14 @@ from ..agenda import clear, file, pop, push, take_unsorted
 from ..batch import NOBODY, Batch, stream
 from ..census import Census
 from ..clocks import ILLNESS, LATENCY, draw_many
-from ..links import first_attempt, is_in_time, link_wait, list_likely_links, longest_exposure
+from ..links import (
+    first_attempt,
+    is_in_time,
+    link_wait,
+    list_likely_links,
+    longest_exposure,
+    origin_of,
+)
 from ..moments import just_after, time_bits, time_of
 from ..rows import fetch_offsets, fetch_row, flip
 from .courses import note_courses, put_in_order
@@ -230,10 +237,12 @@ def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
                 search.listed,
                 n_links,
             )
-            if n_links >= LINKS_AT_ONCE:
+            if n_links >= (LINKS_AT_ONCE if links.timelines is None else 1):
                 _offer(search, links.timelines, batch, n_links)
                 n_links = 0
-        _offer(search, links.timelines, batch, n_links)
+        if n_links:
+            _offer(search, links.timelines, batch, n_links)
+        search.owners[0] = 0
         first += count
 
 
@@ -245,6 +254,10 @@ def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_link
     link_key, mean, start, until = run.link_key, 1 / search.rate, run.start, run.until
     for offer in range(n_links):
         attempts[offer] = mean * link_wait(link_key, listed[offer])
+    # On timed contacts, all the offers are of one case.
+    origin = origin_of(
+        timelines, onsets[owners[0]], owners[0] < run.n_index and onsets[owners[0]] == start
+    )
     case, codes, chosen = np.uint32(0), search.codes, search.chosen
     is_plain = timelines is None and len(links.adjacency.weights) + len(links.windows.ends) == 0
     # As in `list_likely_links`, verdicts are gathered as bits: a word for 64 offers.
@@ -255,9 +268,9 @@ def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_link
             owners[offer], onset, node = 0, onsets[case], links.adjacency.neighbours[link]
             time, is_instant = onset + attempts[offer], False
             if not is_plain:
-                is_index_case = case < run.n_index and onset == start
+                own = origin if timelines is not None else origin_of(None, onset, False)
                 time, is_instant = first_attempt(
-                    links, timelines, link, attempts[offer], onset, start, is_index_case
+                    links, timelines, link, attempts[offer], own, start
                 )
             is_made = is_in_time(time, is_instant, search.recoveries[case]) & (time <= until)
             prefetch(earliest, node * np.uint32(is_made))

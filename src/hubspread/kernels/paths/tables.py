@@ -52,6 +52,7 @@ class PathSearch(NamedTuple):
     attempts: Floats
     chosen: Array  # a bit for each offer
     bins: Array  # bin, and whether of infections, onsets or recoveries; 0 between runs
+    marks: Array  # a byte for each grid point whose bin is in use, in whole words
     counts: Integers
     agenda: Array
     chunks: Array

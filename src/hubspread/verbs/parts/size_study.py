@@ -83,7 +83,7 @@ class SizeStudy:
                 continue
             made = self._tallies(block, scenarios, features, limit)
             for index, (tallies, by_group) in zip(curve, made, strict=True):
-                bins = np.searchsorted(edges, tallies[:, tally.INFECTED], "right") - 1
+                bins = np.searchsorted(edges, tallies[:, tally.INFECTED].astype(int), "right") - 1
                 histogram[index] = np.bincount(bins, minlength=len(edges) - 1)
                 size = tallies[:, _MEANS.index(self.major_by)]
                 major = size > self._cut
