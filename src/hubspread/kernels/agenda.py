@@ -18,7 +18,7 @@ from ..base.compiling import bit_length, helper, inlined, lowest_bit, prefetch
 
 _BUCKETS = 8 * 256
 _SLOTS = 31  # in a chunk
-_ENOUGH = 64  # near events after a refill
+_ENOUGH = 64  # near events after a refill, if the agenda is long
 MOST_TAKEN = 1023  # that a bucket hands over at once
 _NEAR = MOST_TAKEN + 2 * _ENOUGH
 _ONE = np.uint64(1)
@@ -191,11 +191,12 @@ def _sort_taken(agenda: Any, count: int, n_low_bits: int, ordered: Array) -> Non
 def refill(agenda: Any, chunks: Array) -> None:
     """Sort the earliest events into the empty ``near``. It stays empty if there are none."""
     near, count = agenda.near, 0
-    while agenda.groups and count < _ENOUGH:
+    enough = min(_ENOUGH, 8 + agenda.n_filed // _ENOUGH)
+    while agenda.groups and count < enough:
         bucket = _first_bucket(agenda)
         size, level = agenda.sizes[bucket], bucket >> 8
         # A new event that falls among the near ones shifts them, so they must be a small share.
-        crowded = size > MOST_TAKEN or (size > _ENOUGH and size * size > 8 * agenda.n_filed)
+        crowded = size > MOST_TAKEN or (size > enough and size * size > 8 * agenda.n_filed)
         if crowded and level > 0:  # at level 0, a bucket's events are simultaneous
             if count:
                 break

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.compiling import helper, inlined
+from ..base.compiling import helper, inlined, lowest_bit, prefetch
 from ..networks.timeline import Timelines
 from .moments import just_before
 from .rows import count_up_to
@@ -25,15 +25,37 @@ class Origin(NamedTuple):
 
 
 @inlined
-def segment_after(timelines: Timelines, link: Any, origin: Origin) -> Any:
-    """The link's first segment that is not over, or the place after its last."""
+def _place_in_guide(timelines: Timelines, link: Any, origin: Origin) -> Any:
     count = np.float64(timelines.counts[link])
     part = min(max(0.0, origin.within * timelines.density) * count, count - 1)
-    place = np.uint64(timelines.firsts[link]) + np.uint64(np.int64(part))
+    return np.uint64(timelines.firsts[link]) + np.uint64(np.int64(part))
+
+
+@inlined
+def fetch_segments(timelines: Timelines, link: Any, origin: Origin, exposure: float) -> None:
+    """Ask for the segments that `time_after` will probably read."""
+    segment = timelines.guide[_place_in_guide(timelines, link, origin)]
+    prefetch(timelines.ends, segment)
+    prefetch(timelines.ends, segment + np.int64(min(exposure / timelines.unit, 1e9)))
+
+
+@inlined
+def segment_after(timelines: Timelines, link: Any, origin: Origin) -> Any:
+    """The link's first segment that is not over, or the place after its last."""
+    place = _place_in_guide(timelines, link, origin)
     segment, last = np.int64(timelines.guide[place]), np.int64(timelines.guide[place + _ONE])
     if segment < last:
         return count_up_to(timelines.ends, segment, last - segment, origin.within)
     return segment
+
+
+@inlined
+def soonest_contact(timelines: Timelines, link: Any, origin: Origin) -> Any:
+    """A time before which the link has no contact after the origin. It is quickly found."""
+    passed = np.int64(min(max(0.0, 64 * timelines.density * origin.within), 63.0))
+    ahead = timelines.busy[link] >> np.uint64(passed)
+    idle = lowest_bit(ahead) if ahead else 64 - passed
+    return origin.shift + (passed + idle) * (1 / (64 * timelines.density))
 
 
 @helper

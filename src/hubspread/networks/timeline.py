@@ -27,6 +27,7 @@ class Timelines(NamedTuple):
     firsts: Indices  # link
     counts: Indices
     totals: Floats  # the link's exposure in one period
+    busy: Array  # a bit for each of 64 equal slices of time in which the link has a segment
     begins: Floats  # segment: counted from the first contact, or from the start of the period
     ends: Floats  # equal to the begin for an instant
     exposures: Floats  # the link's, up to the segment's end; empty if each has one `unit`
@@ -147,13 +148,14 @@ def _timelines(contacts: Contacts, links: Adjacency, directed: bool) -> Timeline
     totals = counts * unit if is_even else exposures[counts.cumsum() - 1]
     mixes = np.ones((1, 1)), np.empty(0, np.uint32)
     owner_of = pd.Index(pairs).get_indexer(_pairs(links.sources(), links.neighbours, directed))
-    firsts, density = counts.cumsum() - counts, 1 / (ends.max() or 1)
+    firsts, density = counts.cumsum() - counts, 1 / (contacts.repeat or ends.max() or 1)
     slices = np.minimum(ends * density * counts[owners], counts[owners] - 1).astype(np.int64)
     guide = np.append(0, np.bincount(firsts[owners] + slices, minlength=len(ends)).cumsum())
     return Timelines(
         firsts.astype(np.uint32)[owner_of],
         counts.astype(np.uint32)[owner_of],
         totals[owner_of],
+        _busy_slices(begins * density, ends * density, firsts)[owner_of],
         begins if has_spans else ends,  # the simulator mostly waits for memory
         ends,
         exposures,
@@ -166,6 +168,12 @@ def _timelines(contacts: Contacts, links: Adjacency, directed: bool) -> Timeline
         0.0,
         np.inf,
     )
+
+
+def _busy_slices(begins: Floats, ends: Floats, firsts: Integers) -> Array:
+    """Times are given as shares of the whole. One on a border marks the slices on both sides."""
+    low, high = (np.clip(64 * at, 0, 63).astype(np.uint64) for at in (begins - 1e-9, ends + 1e-9))
+    return np.bitwise_or.reduceat((np.uint64(2) << high) - (np.uint64(1) << low), firsts)
 
 
 def _without_overlaps(

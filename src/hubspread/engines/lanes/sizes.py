@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.arrays import Integers
 from ...kernels.batch import INFECTED, REMOVED, Batch
-from ...kernels.clocks import EXPONENTIAL, FIXED
+from ...kernels.clocks import EXPONENTIAL, FIXED, GAMMA
 from ...kernels.lanes.coins import LANES, Contagion, new_tossing, toss_links
 from ...kernels.lanes.layout import Layout
 from ...kernels.lanes.sizes import NODE_WORK, begin_pass, count_lanes, search_runs
@@ -28,6 +28,8 @@ from .passes import LaneEngine, is_surveyed, layout_of, new_lanes, order_of, row
 
 #: A pass is made only where it is expected to be this many times as fast as the searches.
 _GAIN = 1.5
+#: The work of drawing a period, for the kinds that are drawn in vectors.
+_DRAW_WORK = {EXPONENTIAL: 1, GAMMA: 2}
 
 
 @dataclass
@@ -94,7 +96,7 @@ def _run(block: Block, contagion: Contagion, record: _Record, batch: Batch) -> i
 def _pass_work(site: Site, contagion: Contagion, n_lanes: int, sweeps: float) -> float:
     network, groups = site.network, 2 * math.ceil(n_lanes / 64)
     n_entries, own = len(network._adjacency.neighbours), varies(contagion)
-    draws = 0 if not own else 1 if contagion.period.kind == EXPONENTIAL else NODE_WORK
+    draws = 0 if not own else _DRAW_WORK.get(contagion.period.kind, NODE_WORK)
     per_link = 3 + groups * (1 + 2 * own) + sweeps + (0 if is_surveyed(site) else 12)
     links = n_entries if own else network.n_links
     return _GAIN * (links * per_link + site.n_nodes * (2 + 32 * groups * draws)) + 2e4

@@ -12,7 +12,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.compiling import helper, inlined
 from ...base.streams import mix, step
-from ..clocks import EXPONENTIAL, Span, draw
+from ..clocks import EXPONENTIAL, Span, draw_many
 from .lengths import exponentials
 from .vectors import Vector, filled, less_bits, load, store, viewed, where_less
 
@@ -35,7 +35,9 @@ def bound_evenly(bounds: Array, low: float, high: float) -> None:
 
 
 @helper
-def draw_periods(period: Span, keys: Array, node: Any, groups: Any, periods: Array) -> None:
+def draw_periods(
+    period: Span, keys: Array, node: Any, groups: Any, exact: Array, periods: Array
+) -> None:
     """A node's periods over their scale, in these groups of 32 lanes, to within 2e-5 of each."""
     eights, unsure = range(_U(4 * groups[0]), _U(4 * groups[1])), period.kind != EXPONENTIAL
     if not unsure:
@@ -49,9 +51,11 @@ def draw_periods(period: Span, keys: Array, node: Any, groups: Any, periods: Arr
             # In the far tails, 31 random bits are too few.
             unsure |= less_bits(drawn, filled(_F(5e-5))) | less_bits(filled(_F(10)), drawn) != 0
     if unsure:
-        for slot in range(32 * groups[0], 32 * groups[1]):
-            key = keys[(slot & ~7) + 4 * (slot & 1) + (slot >> 1 & 3)]
-            periods[slot] = draw(Span(period.kind, 1.0, period.shape), key, node)
+        first, count = 32 * groups[0], 32 * (groups[1] - groups[0])
+        draw_many(Span(period.kind, 1.0, period.shape), keys[first:], node, count, exact[first:])
+        for eight in eights:
+            for slot in range(8):
+                periods[_U(8) * eight + _U(slot)] = exact[_U(8) * eight + _U(4 * slot % 8 + slot // 2)]
 
 
 @inlined

@@ -47,7 +47,8 @@ class Tossing(NamedTuple):
     word_keys: Array  # one for eight lanes
     digit_keys: Array  # one a lane
     node_keys: Array  # see `key_slot`
-    periods: Array  # of one node
+    exact_periods: Array  # of one node
+    periods: Array
     bounds: Array
     # For each link of a chunk.
     numbers: Array
@@ -61,6 +62,7 @@ def new_tossing() -> Tossing:
         np.empty(LANES // 8, _U),
         np.empty(LANES, _U),
         np.empty(LANES, _U),
+        np.empty(LANES),
         np.empty(LANES, np.float32),
         np.empty(2 * LANES, np.int8),
         np.empty(_CHUNK, _U),
@@ -139,8 +141,8 @@ def toss_links(
             node, weight = layout.near[link], layout.weights[link] if weighted else 1.0
             if varies and (node != source or weighted):
                 if node != source:
-                    keys, periods = tossing.node_keys, tossing.periods
-                    draw_periods(contagion.period, keys, layout.nodes[node], groups, periods)
+                    keys, scratch = tossing.node_keys, (tossing.exact_periods, tossing.periods)
+                    draw_periods(contagion.period, keys, layout.nodes[node], groups, *scratch)
                     source = int(np.int64(node))
                 bound_chances(tossing.periods, hazard * weight, groups, tossing.bounds)
             elif weighted:

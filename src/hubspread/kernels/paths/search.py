@@ -31,8 +31,9 @@ from ..links import (
     longest_exposure,
     origin_of,
 )
-from ..moments import just_after, time_bits, time_of
+from ..moments import just_after, just_before, time_bits, time_of
 from ..rows import fetch_offsets, fetch_row, flip
+from ..timelines import Origin, fetch_segments, soonest_contact
 from .courses import note_courses, put_in_order
 from .tables import IGNORED_BYTES, LINKS_AT_ONCE, UNREACHED, PathSearch
 
@@ -246,18 +247,40 @@ def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
         first += count
 
 
+@inlined
+def _keep_hopeful(search: PathSearch, timelines: Timelines, origin: Origin, n_links: int) -> int:
+    """Drop the links whose next contact comes after the case's end or the neighbour's infection."""
+    listed, neighbours, count = search.listed, search.links.adjacency.neighbours, 0
+    end = _waiting(just_after(min(search.recoveries[search.owners[0]], timelines.last)))
+    for first in range(np.uint64(0), np.uint64(n_links), _WORD):
+        hopeful = np.uint64(0)
+        for offer in range(first, min(first + _WORD, np.uint64(n_links))):
+            soonest = _waiting(just_before(soonest_contact(timelines, listed[offer], origin)))
+            latest = min(end, search.earliest[neighbours[listed[offer]]])
+            hopeful |= np.uint64(soonest < latest) << (offer - first)
+        while hopeful:
+            listed[np.uint64(count)] = listed[first + np.uint64(lowest_bit(hopeful))]
+            count, hopeful = count + 1, hopeful & (hopeful - _ONE)
+    return count
+
+
 @helper
 def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_links: int) -> None:
     links, run, earliest = search.links, search.run[0], search.earliest
     listed, owners, attempts = search.listed, search.owners, search.attempts
     onsets = search.onsets if len(search.onsets) else batch.trace.times
     link_key, mean, start, until = run.link_key, 1 / search.rate, run.start, run.until
-    for offer in range(n_links):
-        attempts[offer] = mean * link_wait(link_key, listed[offer])
     # On timed contacts, all the offers are of one case.
     origin = origin_of(
         timelines, onsets[owners[0]], owners[0] < run.n_index and onsets[owners[0]] == start
     )
+    if timelines is not None:
+        n_links = _keep_hopeful(search, timelines, origin, n_links)
+    for offer in range(n_links):
+        attempts[offer] = mean * link_wait(link_key, listed[offer])
+    if timelines is not None:
+        for offer in range(n_links):
+            fetch_segments(timelines, listed[offer], origin, attempts[offer])
     case, codes, chosen = np.uint32(0), search.codes, search.chosen
     is_plain = timelines is None and len(links.adjacency.weights) + len(links.windows.ends) == 0
     # As in `list_likely_links`, verdicts are gathered as bits: a word for 64 offers.
@@ -278,7 +301,7 @@ def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_link
             attempts[offer] = time
             in_time |= np.uint64(is_made) << (offer - first)
         chosen[first // _WORD] = in_time
-    owners[n_links], agenda = 0, search.agenda[0]
+    owners[0], owners[n_links], agenda = 0, 0, search.agenda[0]
     for first in range(np.uint64(0), np.uint64(n_links), _WORD):
         in_time, better = chosen[first // _WORD], np.uint64(0)
         while in_time:
