@@ -109,6 +109,7 @@ def new_run(
         history=history,
         queue=scratch("queue", n_nodes + 1, np.uint32),
         listed=scratch("links", site.max_contacts + 4, np.uint32),
+        attempts=scratch("attempts", site.max_contacts, np.float64),
         blank=scratch("blank states", n_nodes * (tables.ROLL_OUT in rows["action"]), np.uint8),
         agenda=agenda,
         chunks=chunks,

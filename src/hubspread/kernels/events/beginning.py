@@ -157,7 +157,7 @@ def _go_on_from(run: RunState, measures: MeasureTable | None, pasts: Pasts, past
             run.entered_at[node] -= placed.age
         if measures is not None:
             record.found = placed.was_found
-            record.flags |= HAD_SYMPTOMS * placed.had_symptoms
+            record.status |= HAD_SYMPTOMS * placed.had_symptoms
             if placed.protection:
                 run.protection[node] = placed.protection
     for placed in nodes:
@@ -218,7 +218,7 @@ def finish(run: RunState, measures: MeasureTable | None) -> None:
     for position in range(len(run.nodes) if in_order else totals.touched):
         node = np.uint32(position) if in_order else run.touched[position]
         record, is_ill = run.nodes[node], run.rules.states[run.states[node]].ill
-        n_removed += (record.flags & (WAS_ILL | EVER_HELD) == WAS_ILL) & (not is_ill)
+        n_removed += (record.flags & WAS_ILL > 0) & (record.status & EVER_HELD == 0) & (not is_ill)
         if measures is not None:
             records.count_time_held(run, node, totals.start + length)
             record.held_until = record.held_since = record.found = 0
@@ -229,5 +229,5 @@ def finish(run: RunState, measures: MeasureTable | None) -> None:
                 run.ringed[node, ring] = 0
             if len(run.protection):
                 run.protection[node] = 0
-        record.exit_at = record.flags = 0
+        record.exit_at = record.flags = record.status = 0
     tally[runs.INFECTED], tally[runs.REMOVED] = totals.cases, n_removed

@@ -53,10 +53,10 @@ def give_dose(run: RunState, measures: MeasureTable, node: Any, efficacy: float)
     record, state = run.nodes[node], run.rules.states[run.states[node]]
     note(run, node, DOSE_MARK, NO_INFECTION)
     takes = state.infectable and not state.ill
-    run.tally[tally.VACCINATED if takes and not record.flags & DOSED else tally.WASTED_DOSES] += 1
+    run.tally[tally.VACCINATED if takes and not record.status & DOSED else tally.WASTED_DOSES] += 1
     if takes:
         touch(run, node)
-        record.flags |= DOSED
+        record.status |= DOSED
         if efficacy == 1:
             record.exit_at = np.inf
             set_state(run, measures, node, IMMUNE, NO_INFECTION)

@@ -24,7 +24,7 @@ def hold(run: RunState, node: Any, kind: Any, duration: float, number: int) -> N
     record.held_until = max(record.held_until, end)
     if len(run.holds):
         run.holds[node, kind] = max(run.holds[node, kind], end)
-    if not record.flags & HELD:
+    if not record.status & HELD:
         _begin_hold(run, node, end)
     note(run, node, HOLD_MARK, number)
 
@@ -33,8 +33,8 @@ def hold(run: RunState, node: Any, kind: Any, duration: float, number: int) -> N
 def _begin_hold(run: RunState, node: Any, end: float) -> None:
     record, totals = run.nodes[node], run.totals[0]
     touch(run, node)
-    run.tally[tally.ISOLATED] += not record.flags & EVER_HELD
-    record.flags |= HELD | EVER_HELD
+    run.tally[tally.ISOLATED] += not record.status & EVER_HELD
+    record.status |= HELD | EVER_HELD
     record.held_since = totals.time
     count(run, node, census.HELD, 1)
     totals.changes += 1
@@ -44,13 +44,13 @@ def _begin_hold(run: RunState, node: Any, end: float) -> None:
 @helper
 def release_if_due(run: RunState, node: Any) -> None:
     record, totals = run.nodes[node], run.totals[0]
-    if not record.flags & HELD:  # a test has released it
+    if not record.status & HELD:  # a test has released it
         return
     if record.held_until > just_after(totals.time):
         schedule(run, record.held_until, records.RELEASE, 0, 0, node)
         return
     count_time_held(run, node, totals.time)
-    record.flags &= ~(HELD | BLOCKED)
+    record.status &= ~(HELD | BLOCKED)
     count(run, node, census.HELD, -1)
     totals.changes += 1
     run.tally[tally.LAST_RELEASE] = max(run.tally[tally.LAST_RELEASE], totals.time - totals.start)
@@ -61,7 +61,7 @@ def release_if_due(run: RunState, node: Any) -> None:
 def release_traced(run: RunState, measures: MeasureTable, node: Any) -> None:
     """End the holds that tracing has put on the node."""
     record, time = run.nodes[node], run.totals[0].time
-    until, was_traced, was_blocked = time, False, record.flags & BLOCKED
+    until, was_traced, was_blocked = time, False, record.status & BLOCKED
     for kind in range(len(measures.leaks)):
         if not measures.releasable[kind]:
             until = max(until, hold_end(run, node, kind))

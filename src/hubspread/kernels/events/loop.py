@@ -132,16 +132,9 @@ def _handle_other(
 
 
 @inlined
-def _needs_row(code: Any) -> Any:
-    """The event's node if its links may be needed; otherwise node 0, whose row is at hand."""
-    is_release = code >> np.uint64(59) == np.uint64(16 + records.RELEASE)
-    return np.uint32(code & _NODE) * (not is_release)
-
-
-@inlined
 def _fetch_first(run: RunState, code: Any) -> None:
     node, source = np.uint32(code & _NODE), (code >> HALF) * (code >> HALF < MARK)
-    fetch_offsets(run.links.adjacency, _needs_row(code))
+    fetch_offsets(run.links.adjacency, node)
     for own in node, np.uint32(source):
         prefetch(run.states, own)
         prefetch(run.nodes, own)
@@ -149,7 +142,11 @@ def _fetch_first(run: RunState, code: Any) -> None:
 
 @inlined
 def _fetch_second(run: RunState, code: Any) -> None:
-    fetch_row(run.links.adjacency, _needs_row(code))
+    """The event's links if they will probably be read; otherwise node 0's, which are at hand."""
+    kind, goal, _, _ = records.decode(code)
+    goal = run.rules.goals[0] if code >> HALF < MARK else goal * (kind == records.PROGRESS)
+    is_needed = run.rules.states[np.uint64(goal)].infects | (kind == records.RESPONSE)
+    fetch_row(run.links.adjacency, np.uint32(code & _NODE) * is_needed)
 
 
 @inlined

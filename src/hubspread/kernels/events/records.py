@@ -21,7 +21,7 @@ from .tables import MeasureTable
 INSTANT, CAUGHT, CHANGE, MEASURE, ATTEMPT = (np.uint64(phase << 12) for phase in range(5))
 
 # An event's lower half is its node. The upper half is an attempt's source or, with its top bit
-# set, one of these kinds, a row of the table of measures, and a serial number.
+# set, one of these kinds, a row of the table of measures or the next state, and a serial number.
 CATCH, PROGRESS, IMPORT, RELEASE, DOSES, LAST_CONTACT = range(6)
 ROUND, TEST, TRUE_RESULT, FALSE_RESULT, NEGATIVE_RESULT, RESPONSE = range(6, 12)
 HALF, MARK, MOST_ROWS = np.uint64(32), 2**31, 2**11
@@ -167,7 +167,7 @@ def set_state(
 def count_time_held(run: RunState, node: Any, time: float) -> None:
     """Add the node's person-time up to this time, in all of which it was in its present state."""
     record = run.nodes[node]
-    if record.flags & HELD:
+    if record.status & HELD:
         length, record.held_since = max(0.0, time - record.held_since), time
         run.tally[tally.QUARANTINE_TIME] += length
         run.tally[tally.WELL_TIME] += 0.0 if run.rules.states[run.states[node]].ill else length

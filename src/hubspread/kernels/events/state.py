@@ -10,18 +10,20 @@ from ..batch import Halt
 from ..links import LinkTable
 from .tables import MeasureTable, Rules
 
-# What a node's flags record.
-TOUCHED, INFECTED, WAS_ILL, CATCHING, SLOWED = (1 << n for n in range(5))
-HELD, EVER_HELD, HAD_SYMPTOMS, REACHED, DOSED, BLOCKED = (1 << n for n in range(5, 11))
+# The bits of a node's flags, and those of its status under measures. Each set fills one byte,
+# because reading a wider number just after writing one of its bytes stalls the processor.
+TOUCHED, INFECTED, WAS_ILL, CATCHING, SLOWED, REACHED = (1 << n for n in range(6))
+HELD, EVER_HELD, HAD_SYMPTOMS, DOSED, BLOCKED = (1 << n for n in range(5))
 
 #: All 0 between runs. Every event reads one at random, so it holds only what the run needs.
-NODE = np.dtype([("exit_at", "f8"), ("flags", "u2"), ("goal", "u2")], align=True)
+NODE = np.dtype([("exit_at", "f8"), ("flags", "u1"), ("status", "u1"), ("goal", "u1")], align=True)
 NODE_UNDER_MEASURES = np.dtype(
     [
         ("exit_at", "f8"),
         ("held_until", "f8"),
         ("held_since", "f8"),  # up to when its person-time has been counted
-        ("flags", "u2"),
+        ("flags", "u1"),
+        ("status", "u1"),
         ("goal", "u1"),
         ("found", "u1"),  # a bit for each of its last illnesses, the latest lowest
         ("illness", "u2"),  # how many it has had, wrapping round
@@ -116,6 +118,7 @@ class RunState(NamedTuple):
     # Scratch.
     queue: Indices
     listed: Indices
+    attempts: Floats
     blank: Flags
     agenda: Array
     chunks: Array

@@ -120,7 +120,7 @@ def open_outlook(
         if end > moment:
             until = min(until, end)
             for held in source, node:
-                run.nodes[held].flags |= BLOCKED * (hold_end(run, held, hold) > moment)
+                run.nodes[held].status |= BLOCKED * (hold_end(run, held, hold) > moment)
     for number in range(len(measures.rows) if measures.actions >> SLOW & 1 else 0):
         if _slows(run, measures, number, source, node, moment):
             until = min(until, run.progress[number].end)

@@ -119,7 +119,7 @@ def count_infection(run: RunState, measures: MeasureTable | None, node: Any, sou
     if measures is not None and not run.rules.states[run.states[node]].ill:
         record.illness += 1
         record.found <<= 1
-        record.flags &= ~HAD_SYMPTOMS
+        record.status &= ~HAD_SYMPTOMS
 
 
 @inlined
@@ -137,7 +137,7 @@ def infect(
         run.tally[tally.CUT_SHORT] = 1
 
 
-@helper
+@inlined
 def enter(
     run: RunState,
     measures: MeasureTable | None,
@@ -147,27 +147,41 @@ def enter(
     is_index_case: bool,
 ) -> None:
     """Move the node on through any periods of no length, and schedule what follows."""
-    rules, key, was = run.rules, case_key(run, node), run.states[node]
-    record, time = run.nodes[node], run.totals[0].time
-    record.exit_at = time
-    while record.exit_at <= time:
-        records.set_state(run, measures, node, goal, source)
-        if measures is not None and rules.states[goal].symptomatic:
-            _on_symptoms(run, measures, node, key)
-        choose_exit(run, None, node, key, 0.0)
-        goal, source = record.goal, NO_INFECTION
-    run.tally[tally.END_TIME] = time - run.totals[0].start
-    schedule_course(run, node, is_index_case)
-    if rules.states[was].wakes:
+    was = run.states[node]
+    while not _settles_in(run, measures, node, goal, source, is_index_case):
+        goal, source = np.int64(run.nodes[node].goal), NO_INFECTION
+    if run.rules.states[was].wakes:
         transmission.wake(run, node, False)
+
+
+@helper
+def _settles_in(
+    run: RunState,
+    measures: MeasureTable | None,
+    node: Any,
+    state: Any,
+    source: Any,
+    is_index_case: bool,
+) -> bool:
+    """Put the node in this state, and return whether it stays there for any time."""
+    key, totals = case_key(run, node), run.totals[0]
+    records.set_state(run, measures, node, state, source)
+    if measures is not None and run.rules.states[state].symptomatic:
+        _on_symptoms(run, measures, node, key)
+    choose_exit(run, None, node, key, 0.0)
+    if run.nodes[node].exit_at <= totals.time:
+        return False
+    run.tally[tally.END_TIME] = totals.time - totals.start
+    schedule_course(run, node, is_index_case)
+    return True
 
 
 @inlined
 def _on_symptoms(run: RunState, measures: MeasureTable, node: Any, key: Key) -> None:
     record = run.nodes[node]
-    if measures.triggers & ON_SYMPTOMS and not record.flags & HAD_SYMPTOMS:
+    if measures.triggers & ON_SYMPTOMS and not record.status & HAD_SYMPTOMS:
         set_off(run, measures, ON_SYMPTOMS, node, record.illness, bits(key, _SYMPTOMS))
-    record.flags |= HAD_SYMPTOMS
+    record.status |= HAD_SYMPTOMS
 
 
 @inlined
@@ -194,7 +208,8 @@ def choose_exit(run: RunState, pasts: Pasts | None, node: Any, key: Key, age: fl
 @inlined
 def schedule_course(run: RunState, node: Any, is_index_case: bool) -> None:
     """The node's next progression, and its attempts until then."""
-    enqueue(run, run.nodes[node].exit_at, encode(records.PROGRESS, 0, 0, node))
+    record = run.nodes[node]
+    enqueue(run, record.exit_at, encode(records.PROGRESS, np.int64(record.goal), 0, node))
     if len(run.due):
         transmission.revoke(run, node)
     if run.rules.states[run.states[node]].infects:

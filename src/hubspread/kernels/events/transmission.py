@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.compiling import helper, inlined, prefetch
+from ...base.compiling import helper, inlined, lowest_bit, prefetch
 from ...base.streams import Key, bits, exponential, uniform
 from ...networks.timeline import Timelines
 from ..clocks import window_at
@@ -26,7 +26,7 @@ from ..links import (
 )
 from ..moments import just_after, just_before, time_bits
 from ..rows import link_between, row_of
-from ..timelines import exposure_before, segment_at
+from ..timelines import Origin, exposure_before, segment_at
 from .records import HALF, IN_INSTANT, enqueue
 from .state import SLOWED, RunState
 from .tables import SMALL_SHARE, MeasureTable
@@ -34,6 +34,8 @@ from .thinning import open_outlook, open_share
 
 #: In place of a link that has not been looked up.
 ANY_LINK = -2
+_NEVER = 1e300
+_ONE, _WORD = np.uint64(1), np.uint64(64)
 
 
 @inlined
@@ -73,22 +75,39 @@ def draw_attempts(run: RunState, node: Any, is_index_case: bool) -> None:
     if not hazard > 0:
         return
     count = list_likely_links(links.adjacency, run.closed, key, node, hazard, run.listed, 0)
+    neighbours, listed, attempts = links.adjacency.neighbours, run.listed, run.attempts
     for position in range(count if rules.repeats else 0):
-        prefetch(run.nodes, links.adjacency.neighbours[run.listed[position]])
-    mean, origin = 1 / rate, origin_of(links.timelines, time, is_index_case)
+        prefetch(run.nodes, neighbours[listed[position]])
+        prefetch(run.states, neighbours[listed[position]])
+    mean, end = 1 / rate, min(record.exit_at, _NEVER)
+    origin = origin_of(links.timelines, time, is_index_case)
     for position in range(count):
-        link, own_origin = run.listed[position], origin
-        target = links.adjacency.neighbours[link]
-        if rules.repeats and not rules.states[run.states[target]].infectable:
-            # Only a progression can make it infectable.
-            if run.nodes[target].exit_at >= record.exit_at:
-                continue
-            own_origin = origin_of(links.timelines, run.nodes[target].exit_at, False)
-        attempt, is_instant = first_attempt(
-            links, links.timelines, link, mean * link_wait(key, link), own_origin, totals.start
-        )
-        if is_in_time(attempt, is_instant, record.exit_at):
-            _schedule(run, node, link, target, attempt, is_instant)
+        attempts[position] = mean * link_wait(key, listed[position])
+    # As in `list_likely_links`, verdicts are gathered as bits.
+    for first in range(np.uint64(0), np.uint64(count), _WORD):
+        in_time = instants = np.uint64(0)
+        for position in range(first, min(first + _WORD, np.uint64(count))):
+            link, own_origin = listed[position], origin
+            if rules.repeats:
+                own_origin = _when_infectable(run, neighbours[link], origin, end)
+            attempts[position], is_instant = first_attempt(
+                links, links.timelines, link, attempts[position], own_origin, totals.start
+            )
+            is_made = is_in_time(attempts[position], is_instant, end)
+            in_time |= np.uint64(is_made) << (position - first)
+            instants |= np.uint64(is_instant) << (position - first)
+        while in_time:
+            step, in_time = np.uint64(lowest_bit(in_time)), in_time & (in_time - _ONE)
+            link, attempt = listed[first + step], attempts[first + step]
+            _schedule(run, node, link, neighbours[link], attempt, instants >> step & _ONE)
+
+
+@inlined
+def _when_infectable(run: RunState, node: Any, now: Origin, end: float) -> Origin:
+    """Only a progression can make a node infectable, so attempts on it may wait for that."""
+    is_infectable = run.rules.states[run.states[node]].infectable
+    later = origin_of(run.links.timelines, min(run.nodes[node].exit_at, end), False)
+    return now if is_infectable else later
 
 
 @inlined
@@ -136,11 +155,11 @@ def decide(
     key: Key,
 ) -> tuple[float, int]:
     """How far below the limit of success the attempt falls (it fails from 1 on), and its layer."""
-    time, place = run.totals[0].time, uniform(key, 0)
     ceiling = ceiling_of(run, source, link)
-    share = run.rules.reach[own, run.states[node]] * _own_share(run, node) / ceiling
-    if share == 0:
-        return 1.0, 0
+    share = run.rules.reach[own, run.states[node]] * _own_share(run, node)
+    if share == 0 or (share == 1 and measures is None and not is_instant):
+        return 1 - share, 0
+    time, place, share = run.totals[0].time, uniform(key, 0), share / ceiling
     if timelines is not None and is_instant:
         place = _place_in_instant(run, timelines, source, link, ceiling, place)
     if measures is None:

@@ -55,7 +55,9 @@ def draw_periods(
         draw_many(Span(period.kind, 1.0, period.shape), keys[first:], node, count, exact[first:])
         for eight in eights:
             for slot in range(8):
-                periods[_U(8) * eight + _U(slot)] = exact[_U(8) * eight + _U(4 * slot % 8 + slot // 2)]
+                periods[_U(8) * eight + _U(slot)] = exact[
+                    _U(8) * eight + _U(4 * slot % 8 + slot // 2)
+                ]
 
 
 @inlined
