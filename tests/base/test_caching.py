@@ -87,3 +87,31 @@ def test_whether_a_kernel_awaits_compilation(fresh):
     assert awaits_compilation(fresh())
     hits_for(fresh(), 3)
     assert not awaits_compilation(fresh())
+
+
+BY_REFERENCE = """
+import sys
+from typing import NamedTuple
+from hubspread.base.compiling import helper, lean_kernel
+from hubspread.base.references import by_reference
+
+class Pair(NamedTuple):
+    first: object
+    second: float
+
+@helper
+def read(pair): return pair.second
+
+@lean_kernel
+def second(pair): return read(by_reference(pair))
+
+for length in sys.argv[1:]:
+    print(second(Pair((1.0, 2.0, 3.0)[: int(length)], 7.0)))
+"""
+
+
+def test_kernels_that_two_processes_compiled_keep_their_own_helpers(tmp_path):
+    (tmp_path / "pairs.py").write_text(BY_REFERENCE)
+    for lengths in ["1"], ["3"], ["1", "3"]:
+        printed = subprocess.check_output([sys.executable, "pairs.py", *lengths], cwd=tmp_path)
+        assert printed.split() == [b"7.0"] * len(lengths)

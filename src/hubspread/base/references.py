@@ -4,6 +4,7 @@ Numba spreads a tuple over the arguments of every call, with seven words for eac
 tables of a large kernel that takes minutes to compile, and long to run.
 """
 
+import hashlib
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
@@ -21,7 +22,10 @@ _MOST_COPIED = 5  # a tuple within the tuple is a reference too, if it has more 
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference_{target.instance_class.__name__}")
+        # The name becomes part of compiled functions' symbols. Kernels from the disk cache share
+        # one namespace, so tuples whose fields differ in type must not share a name.
+        digest = hashlib.sha256(target.name.encode()).hexdigest()[:16]
+        super().__init__(f"Reference_{target.instance_class.__name__}_{digest}")
 
     @property
     def key(self) -> Any:
