@@ -206,3 +206,12 @@ def test_truth_values_answer_to_any_spelling(tmp_path, values):
     rules, spared = [hs.Infection("S", "I", by="I")], hs.PerNode("immune", values)
     outbreak = hs.simulate(star, hs.Compartments(1, rules, susceptibility=spared), start=1)
     assert outbreak.to_dataframe().node.tolist() == [1, 3]
+
+
+def test_values_that_are_typed_in_several_ways_are_one(tmp_path):
+    links, nodes = tmp_path / "links.csv", tmp_path / "nodes.csv"
+    links.write_text("source,target\na,b\nb,c\nc,d\nd,e\n")
+    nodes.write_text("id,role\na,NURSE\nb,nurse\nc,nurse\nd,nurse.\ne,Doctor\n")
+    network = hs.read_network(links, nodes=nodes)
+    assert network.attributes["role"].tolist() == ["nurse"] * 4 + ["Doctor"]
+    assert "'NURSE' was read as 'nurse'" in " ".join(network.notes)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -119,5 +120,19 @@ def _attributes(table: Table, own: Choice) -> dict[str, list[Any]]:
         if column.name in columns:
             raise InputError(f"Two columns are called {shown(column.name)}. Rename one.")
         cells = list(map(str, table.rows.column(column.index).tolist()))
-        columns[column.name] = typed_values(cells, table.rows.separator == ";")
+        values = typed_values(cells, table.rows.separator == ";")
+        columns[column.name] = _in_one_spelling(values, column.name, table.notes)
     return columns
+
+
+def _in_one_spelling(values: list[Any], name: str, notes: list[str]) -> list[Any]:
+    """A measure for each "nurse" must not miss a "Nurse", so the commonest spelling serves all."""
+    usual: dict[str, str] = {}
+    respelled = {}
+    for text, _ in Counter(value for value in values if isinstance(value, str)).most_common():
+        folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        if usual.setdefault(folded, text) != text:
+            respelled[text] = usual[folded]
+    for text, meant in list(respelled.items())[:3]:
+        notes.append(f"Under {shown(name)}, {shown(text)} was read as {shown(meant)}.")
+    return [respelled.get(value, value) for value in values]

@@ -59,10 +59,9 @@ def _all_sheets(data: bytes) -> dict[str, Rows]:
             _check_extent(parts)
             data = _with_errors_as_text(parts) or data
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
+        names = workbook.sheet_names
+        sheets = (workbook.get_sheet_by_name(name, load_merged_cells=False) for name in names)
+        grids = {sheet.name: sheet.to_python(skip_empty_area=False) for sheet in sheets}
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
