@@ -163,3 +163,17 @@ def sample_graph(weighted=False, directed=False):
         for a, b in graph.edges:
             graph[a][b]["weight"] = 0.25 + (a + 2 * b) % 4 / 2
     return graph
+
+
+def thresholds(graph, shares, start):
+    """The number who adopt, once the links from adopters carry their share of a node's weight."""
+    adopted, incoming = set(start), graph.pred if graph.is_directed() else graph.adj
+
+    def gives_in(node):
+        weights = {other: weight(graph, other, node) for other in incoming[node]}
+        received = sum(weights[other] for other in weights if other in adopted)
+        return received > 0 and received >= shares[node] * sum(weights.values()) - 1e-9
+
+    while new := {node for node in graph if node not in adopted and gives_in(node)}:
+        adopted |= new
+    return len(adopted)

@@ -11,6 +11,9 @@ from .formats.contact_lists import read_contacts as read_contacts
 from .formats.convert import as_network as as_network
 from .formats.reading import read_network as read_network
 from .formats.writing import write_network as write_network
+from .models.contagions import DoseResponse as DoseResponse
+from .models.contagions import Synergy as Synergy
+from .models.contagions import ThresholdModel as ThresholdModel
 from .models.files import read_disease as read_disease
 from .models.files import read_plans as read_plans
 from .models.measures import Distancing as Distancing
@@ -33,7 +36,6 @@ from .models.spreading import SIR as SIR
 from .models.spreading import SIS as SIS
 from .models.spreading import Compartments as Compartments
 from .models.spreading import DiscreteSIR as DiscreteSIR
-from .models.spreading import Synergy as Synergy
 from .models.starts import LargestHub as LargestHub
 from .models.starts import RandomNodes as RandomNodes
 from .models.testing import Capacity as Capacity
@@ -59,6 +61,7 @@ from .results.storage import save as save
 from .verbs.arrival_times import arrival_times as arrival_times
 from .verbs.compare_measures import compare_measures as compare_measures
 from .verbs.compare_plans import compare_plans as compare_plans
+from .verbs.endemic_state import endemic_state as endemic_state
 from .verbs.epidemic_curves import epidemic_curves as epidemic_curves
 from .verbs.fit import fit as fit
 from .verbs.infection_times import infection_times as infection_times

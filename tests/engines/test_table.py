@@ -124,9 +124,8 @@ def simulate(network, model, measures, *, runs, seed, **options):
 
 
 def infection_times(network, model, measures, **options):
-    if measures:
-        raise hs.InputError("It has no argument for them.")
-    return hs.infection_times(network, model, times=[0.5], **options).infected_at.mean()
+    times = [N if isinstance(model, hs.DiscreteSIR | hs.Synergy) else 0.5]
+    return hs.infection_times(network, model, measures, times=times, **options).infected_at.mean()
 
 
 def compare_measures(network, model, measures, **options):

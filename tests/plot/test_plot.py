@@ -118,7 +118,7 @@ def test_an_empty_selection_is_refused_in_words_or_drawn_empty(name, arguments):
             getattr(hs.plot, name)(empty, *others, **options, ax=new_axes())
         except hs.InputError as error:
             refusal = str(error)
-        if dimension not in ("time", "n_infected", "state"):
+        if dimension not in ("time", "n_infected", "state", "replicate", "order"):
             assert f"no {dimension} left" in refusal
 
 

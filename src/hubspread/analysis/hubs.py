@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.errors import InputError
-from ..models.spreading import Synergy
+from ..models.contagions import Synergy
 from ..results.intervals import unless_unanimous
 from ..results.outbreak import Outbreak
 from .distributions import log_bins, log_edges

@@ -187,7 +187,8 @@ def _curves(network: hs.Network, found: Reinforcement, plain: xr.Dataset) -> Ans
     if found.predicted is not None and found.threshold is not None:
         without = hs.theory.final_size(network, hs.DiscreteSIR(model.transmissibility))
         rows = np.vstack([without, found.predicted.transpose("boosted", ...)])
-        curves["theory_size"] = theory = curves["major_size"].copy(data=rows)
+        theory = curves["major_size"].copy(data=rows).assign_attrs(found.predicted.attrs)
+        curves["theory_size"] = theory
         boost = float(hs.theory.tricritical_boost(network, model.exposures))
         answer.theory = onset_told(found.threshold, boost, model.exposures)
     add_theory(answer, found.theory, partial(_gap_told, found))

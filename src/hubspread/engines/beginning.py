@@ -14,6 +14,7 @@ from ..models.parameters import Table
 from ..models.spreading import Model
 from ..models.starts import LargestHub, RandomNodes
 from ..networks.labels import label_list
+from ..networks.sweeps import require_single
 from .present import Present
 from .site import Site
 from .translation import state_codes
@@ -23,6 +24,7 @@ _Nodes: TypeAlias = list[Hashable] | LargestHub | RandomNodes
 Start: TypeAlias = _Nodes | Table | Present
 
 NO_NODES = np.empty(0, np.uint32)
+EVERYBODY = RandomNodes(fraction=1)
 
 
 def as_start(start: Any) -> Start:
@@ -41,6 +43,7 @@ def _is_empty(nodes: Any) -> bool:
 
 def _as_nodes(nodes: Any, argument: str) -> _Nodes:
     if isinstance(nodes, LargestHub | RandomNodes):
+        require_single(nodes, f"here {argument} is one choice of nodes")
         return nodes
     if getattr(nodes, "ndim", None) == 0:
         nodes = nodes.item()
@@ -149,8 +152,8 @@ def placing_of(site: Site, start: Start, model: Model) -> Placing:
 
 
 def random_count(start: RandomNodes, n_nodes: int) -> int:
-    if start.count > n_nodes:
+    if (count := start._count_among(n_nodes)) > n_nodes:
         raise InputError(
-            f"start asks for {start.count:,} index cases among {n_nodes:,} nodes; ask for fewer."
+            f"start asks for {count:,} index cases among {n_nodes:,} nodes; ask for fewer."
         )
-    return start._count_among(n_nodes)
+    return count

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Flag, auto
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..base.arrays import Array, Floats
 from ..kernels import observers
-from ..kernels.batch import INFECTED, KEEP_TRACE, Batch, Halt, Trace
+from ..kernels.batch import CUT_SHORT, EXTINCTION_TIME, INFECTED, KEEP_TRACE, Batch, Halt, Trace
 from ..kernels.census import Census
 from ..models.features import Feature
 from ..models.grid import Scenario
@@ -33,6 +33,17 @@ class Output(Flag):
     SWEEPS = auto()
     RISKS = auto()
     HISTORY = auto()
+    ENDEMIC = auto()
+
+
+class SweptCurve(NamedTuple):
+    """Means over every index case, by run and grid point. The histograms add up all runs."""
+
+    tallies: Floats
+    major_shares: Floats
+    major_masses: Floats
+    size_moments: Floats  # of the orders 1 to 4
+    histograms: Floats
 
 
 class Engine:
@@ -73,12 +84,15 @@ class Engine:
         self, block: Block, scenario: Scenario, start: Start, halt: Halt = NEVER
     ) -> Iterator[tuple[int, Trace, Floats]]:
         """The block's runs, as many at a time as fit: first row, joint trace and tallies."""
-        kernel, row = self.kernel_from(block, scenario, start), 0
+        kernel, row = self.kernel_from(block, scenario, start, halt.horizon), 0
         batch = new_batch(block, scenario, start, KEEP_TRACE)
         while row < len(block.runs):
             tallies = batch.tallies[row:]
             made = kernel(batch._replace(first_run=block.runs[row], tallies=tallies, halt=halt))
             block.workspace.check()
+            if halt.horizon < math.inf:  # a run that could go on there has been cut short too
+                can_restart = scenario.model._disease._flow.begins_by_itself
+                tallies[np.isinf(tallies[:, EXTINCTION_TIME]) | can_restart, CUT_SHORT] = 1
             yield row, batch.trace, tallies[:made]
             row += made
 
@@ -122,6 +136,6 @@ class Engine:
 
     def sweeps(
         self, block: Block, curve: Sequence[Scenario], start: Start, largest_minor: int
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Means over every index case: tallies, major shares, major sizes and histograms."""
+    ) -> SweptCurve:
+        """Each run stands for the outbreaks from every index case."""
         raise NotImplementedError

@@ -7,32 +7,33 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
-from ..kernels.batch import END_TIME, INFECTED, PEAK, PEAK_TIME
+from ..kernels.batch import END_TIME, EXTINCTION_TIME, INFECTED, PEAK, PEAK_TIME
 from ..kernels.census import CASES, CENSUS_COLUMNS, FREE_POINTS, Census
-from ..kernels.generations import spread_by_generation
+from ..kernels.generations import Weighing, spread_by_generation
 from ..kernels.observers import count_immune
 from ..kernels.states import IMMUNE, INFECTIOUS, RECOVERED, SUSCEPTIBLE
 from ..kernels.synergy import STRANDS, Resistance, Waiting, cascade, stage_guide
+from ..models.contagions import Synergy
 from ..models.features import Feature
 from ..models.grid import Scenario
-from ..models.parameters import scalar
-from ..models.spreading import Synergy
+from ..models.spreading import Model
 from .batches import exposure_counts, halt_above, new_batch, plain_tallies
 from .beginning import Start
 from .block import Block
+from .contagions import NO_RESISTANCE, resistance_of, weighing_of
 from .engine import ON_ANY_NETWORK, Engine, Kernel, Output
 
 
 class Generations(Engine):
-    outputs, needs = Output.TRACES | Output.CENSUS, Feature.GENERATIONS | Feature.RECOVERY
-    allows = ON_ANY_NETWORK | Feature.BREAKDOWN
+    outputs = Output.TRACES | Output.TIMING | Output.CENSUS
+    needs, allows = Feature.GENERATIONS | Feature.RECOVERY, ON_ANY_NETWORK | Feature.BREAKDOWN
 
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
-        adjacency, strength = block.built.network._adjacency, scenario.model._strength
-        resistance = self._resistance(block, [scenario])
-        return partial(
-            spread_by_generation, adjacency, strength, resistance, exposure_counts(block)
-        )
+        adjacency, rule = block.built.network._adjacency, self._rule(block, scenario.model)
+        return partial(spread_by_generation, adjacency, *rule, exposure_counts(block))
+
+    def _rule(self, block: Block, model: Model) -> tuple[float, Resistance, Weighing | None]:
+        return model._strength, NO_RESISTANCE, None
 
     def census(
         self, block: Block, scenario: Scenario, start: Start, until: float, census: Census
@@ -50,9 +51,6 @@ class Generations(Engine):
                 cases = trace.times[run].astype(np.int64), groups[trace.nodes[run]]
                 _count_run(census, row, *cases, sizes, immune[row], until, all_tallies[row])
         return all_tallies
-
-    def _resistance(self, block: Block, curve: Sequence[Scenario]) -> Resistance:
-        return Resistance(np.empty((0, 0)), np.empty(0))
 
 
 def _count_run(
@@ -91,40 +89,49 @@ def _count_run(
         heights.argmax(),
         end,
     )
+    tally[EXTINCTION_TIME] = end if end <= until else math.inf
 
 
 class Cascade(Generations):
     """With reinforcement. One cascade gives the sizes at every transmissibility."""
 
     outputs, needs = Output.TALLIES | Generations.outputs, Generations.needs | Feature.REINFORCEMENT
-    allows = Generations.allows & ~Feature.WEIGHTS
+    allows = (Generations.allows | Feature.SHARE_OF_NEIGHBOURS) & ~Feature.WEIGHTS
 
-    def _resistance(self, block: Block, curve: Sequence[Scenario]) -> Resistance:
-        model, most_exposures = curve[0].model, block.built.max_contacts
-        assert isinstance(model, Synergy)
-        rising = np.array([scenario.model._strength for scenario in curve])
-        n_plain = min(int(scalar(model.exposures)) - 1, most_exposures)
-        n_boosted = np.maximum(0, np.arange(most_exposures + 1) - n_plain)
-        return Resistance(
-            (1 - rising[:, None]) ** np.arange(n_plain + 1),
-            (1 - scalar(model.boosted)) ** n_boosted,
-        )
+    def _rule(self, block: Block, model: Model) -> tuple[float, Resistance, Weighing | None]:
+        return 0.0, resistance_of(block, [model]), None
 
     def tallies(
         self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
     ) -> Iterable[Floats]:
         site, scratch = block.built, block.workspace.array
-        resistance = self._resistance(block, curve)
         n_entries = len(site.network._adjacency.neighbours) + 1
-        waiting = Waiting(
-            exposure_counts(block),
-            scratch("waiting", n_entries, np.uint32),
-            scratch("earlier", n_entries, np.int32),
-            np.empty((len(curve) + 1) * STRANDS, np.int64),
-            stage_guide(resistance.plain),
-        )
-        batch = new_batch(block, curve[0], start, halt=halt_above(limit))
-        sizes = np.empty((len(block.runs), len(curve)))
-        cascade(site.network._adjacency, resistance, waiting, sizes, batch)
-        block.workspace.check()
-        return plain_tallies(sizes.T, batch.tallies)
+        for stages in [curve] if isinstance(curve[0].model, Synergy) else zip(curve):
+            resistance = resistance_of(block, [scenario.model for scenario in stages])
+            waiting = Waiting(
+                exposure_counts(block),
+                scratch("waiting", n_entries, np.uint32),
+                scratch("earlier", n_entries, np.int32),
+                np.empty((len(stages) + 1) * STRANDS, np.int64),
+                stage_guide(resistance.plain),
+            )
+            batch = new_batch(block, stages[0], start, halt=halt_above(limit))
+            sizes = np.empty((len(block.runs), len(stages)))
+            cascade(site.network._adjacency, resistance, waiting, sizes, batch)
+            block.workspace.check()
+            yield from plain_tallies(sizes.T, batch.tallies)
+
+
+class WeightedThresholds(Generations):
+    """The cascade counts exposures, so it cannot add up their weights."""
+
+    outputs, needs = Cascade.outputs, Cascade.needs | Feature.SHARE_OF_NEIGHBOURS | Feature.WEIGHTS
+
+    def _rule(self, block: Block, model: Model) -> tuple[float, Resistance, Weighing | None]:
+        return 0.0, NO_RESISTANCE, weighing_of(block, model)
+
+    def tallies(
+        self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
+    ) -> Iterable[Floats]:
+        made = super().tallies(block, curve, start, limit)
+        return (plain_tallies(tallies[:, INFECTED], tallies) for tallies in made)

@@ -12,8 +12,7 @@ from ..kernels.lazy import Urn, lazy_sizes, lazy_timing, sum_tree
 from ..kernels.observers import Timing
 from ..models.features import PLAIN, Feature
 from ..models.grid import Scenario
-from ..models.parameters import scalar
-from ..models.spreading import Model, Synergy
+from ..models.spreading import Model, Reinforced
 from ..models.starts import LargestHub, RandomNodes
 from .batches import halt_above, new_trace, plain_tallies
 from .beginning import Start, random_count
@@ -41,7 +40,7 @@ def _urn(site: LazySite, start: Start, leaf_degrees: Integers, leaves: Integers)
 
 class LazySizes(Engine):
     outputs, needs = Output.TALLIES, Feature.LAZY_PAIRING | Feature.GENERATIONS | Feature.RECOVERY
-    allows = Feature.REINFORCEMENT
+    allows = Feature.REINFORCEMENT | Feature.SHARE_OF_NEIGHBOURS
 
     def tallies(
         self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
@@ -68,18 +67,22 @@ class LazyTiming(Engine):
 def _sizes(block: Block, model: Model, start: Start, limit: int | None) -> Floats:
     site = block.site
     assert isinstance(site, LazySite)
-    largest, chances = int(site.degrees.max()), [model._strength]
-    if isinstance(model, Synergy):
-        chances = chances * min(int(scalar(model.exposures)) - 1, largest) + [scalar(model.boosted)]
+    largest, n_levels = int(site.degrees.max()), 1
+    if isinstance(model, Reinforced):
+        n_levels = min(model._n_levels(largest), largest + 1)
     require_memory(
-        150 * largest * len(chances),
+        200 * largest * n_levels,
         f"A lazy network with a node of degree {largest:,}",
         "Give the degree distribution a lower k_max.",
     )
-    leaf_degrees = np.repeat(np.arange(largest + 1), len(chances))
-    urn = _urn(site, start, leaf_degrees, site.degrees * len(chances))
+    free_ends, resisted = np.divmod(np.arange((largest + 1) * n_levels), n_levels)
+    chances: Floats = np.full(len(resisted), model._strength)
+    if isinstance(model, Reinforced):
+        chances = model._chance_at(resisted + 1, free_ends + resisted)
+    chances = chances.reshape(-1, n_levels)
+    urn = _urn(site, start, free_ends, site.degrees * n_levels)
     sizes, stop = np.empty(len(block.runs)), block.workspace.stop
     halt = halt_above(limit)
-    lazy_sizes(urn, np.array(chances), block.key, block.runs.start, halt.size, stop, sizes)
+    lazy_sizes(urn, chances, block.key, block.runs.start, halt.size, stop, sizes)
     block.workspace.check()
     return sizes

@@ -95,9 +95,11 @@ def _check_tracing(source: Network | RandomNetwork, row: MeasureRow) -> None:
 def _check_weights(source: Network | RandomNetwork, models: Sequence[Model]) -> None:
     if not isinstance(source, Network) or not source._weighted:
         return
+    if models[0]._has(Feature.SHARE_OF_NEIGHBOURS):
+        return
     if models[0]._has(Feature.REINFORCEMENT):
         raise InputError(
-            "Synergy counts exposures, so it gives no meaning to link weights; "
+            f"{type(models[0]).__name__} counts exposures, so it gives no meaning to link weights; "
             f"read the network without {option('weight')}."
         )
     weights = source._adjacency.weights

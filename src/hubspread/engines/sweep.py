@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Floats
 from ..kernels import sweep
 from ..kernels.histogram import bin_edges
 from ..models.features import Feature
@@ -12,7 +11,7 @@ from ..models.grid import Scenario
 from .batches import new_batch, plain_tallies
 from .beginning import Start
 from .block import Block
-from .engine import Engine, Output
+from .engine import Engine, Output, SweptCurve
 
 
 class Sweep(Engine):
@@ -21,7 +20,7 @@ class Sweep(Engine):
 
     def sweeps(
         self, block: Block, curve: Sequence[Scenario], start: Start, largest_minor: int
-    ) -> tuple[Floats, Floats, Floats, Floats]:
+    ) -> SweptCurve:
         site, scratch = block.built, block.workspace.array
         rising = np.array([*(scenario.model._strength for scenario in curve), 2.0])
         n_links, n_bins = site.network.n_links, len(bin_edges(site.n_nodes)) - 1
@@ -37,9 +36,10 @@ class Sweep(Engine):
             np.empty(n_bins, np.int64),
         )
         batch = new_batch(block, curve[0], start)
-        means = np.empty((len(block.runs), len(curve), 3))
+        means = np.empty((len(block.runs), len(curve), sweep.CURVE_COLUMNS))
         histograms = np.zeros((len(curve), n_bins))
         sweep.sweep_links(plan, means, histograms, batch)
         block.workspace.check()
         tallies = plain_tallies(means[..., sweep.MEAN_SIZE], batch.tallies[:, None])
-        return tallies, means[..., sweep.MAJOR_SHARE], means[..., sweep.MAJOR_MASS], histograms
+        major = means[..., sweep.MAJOR_SHARE], means[..., sweep.MAJOR_MASS]
+        return SweptCurve(tallies, *major, means[..., sweep.MEAN_SIZE :], histograms)

@@ -9,9 +9,10 @@ from ..models.grid import Scenario
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network
 from .beginning import Start, check_start, start_features
+from .endemic import EndemicEvents, MarkovianSIS
 from .engine import Engine, Output
 from .events.engine import Events
-from .generations import Cascade, Generations
+from .generations import Cascade, Generations, WeightedThresholds
 from .lanes.clusters import ClusterLanes
 from .lanes.sizes import SizeLanes
 from .lanes.times import TimeLanes
@@ -36,11 +37,14 @@ ENGINES: list[Engine] = [
     Sweep(),
     Percolation(),
     Cascade(),
+    WeightedThresholds(),
     Generations(),
     PromptQuarantine(),
     BoundaryPool(),
     ShortestPaths(),
     Events(),
+    MarkovianSIS(),
+    EndemicEvents(),
 ]
 
 
@@ -77,8 +81,8 @@ def check_question(
         if can_give(output, features & ~Feature.LAZY_PAIRING):
             raise InputError(
                 f'{question} needs a built network, and pairing is "lazy"; use pairing="erased". A '
-                "lazy network serves infection_times with SI, and outbreak_sizes with DiscreteSIR "
-                "or Synergy and no measure."
+                "lazy network serves infection_times with SI, and outbreak_sizes with a discrete "
+                "model, both with no measure."
             )
         raise InputError(
             f"{question} cannot be simulated on this network; leave out a measure, or the "

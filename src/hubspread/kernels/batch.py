@@ -4,6 +4,7 @@ An engine is a kernel that loops over a batch. For each run it calls `begin_run`
 infection, and calls `end_run`. It returns how many runs it made.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from ..base.arrays import Flags, Floats, Indices
@@ -31,7 +32,8 @@ OUTLASTED = 14  # whether the outbreak was still going at the last contact
 FALSE_FINDINGS = 15
 MISSED_TESTS, MISSED_TRACINGS = 16, 17  # for want of capacity
 LAST_RELEASE = 18  # the time at which the last hold ended
-TALLY_COLUMNS = 19
+EXTINCTION_TIME = 19  # from which on nobody was ill; inf if somebody still is
+TALLY_COLUMNS = 20
 
 # How much of a run outlives it.
 KEEP_TALLY, KEEP_TRACE, KEEP_STATE = range(3)
@@ -57,13 +59,15 @@ class Trace(NamedTuple):
 class Halt(NamedTuple):
     """A run may stop once it is beyond ``size`` and ``time`` and has a degree above ``degree``.
 
-    Beyond the size ``patience`` it no longer waits for that degree.
+    Beyond the size ``patience`` it no longer waits for that degree. At the time ``horizon`` it
+    stops in any case; only a disease that may never end is given one.
     """
 
     size: int
     time: float
     degree: float
     patience: int = 2**62
+    horizon: float = math.inf
 
 
 class Batch(NamedTuple):

@@ -81,11 +81,11 @@ def _take_index_case(urn: Urn, key: Key, number: int) -> Any:
 def lazy_sizes(
     urn: Urn, chances: Floats, key: Key, first_run: int, limit: int, stop: Flags, sizes: Floats
 ) -> None:
-    """Leaf ``k * len(chances) + m`` holds the nodes with k free stubs and m exposures resisted.
+    """Leaf ``k * levels + m`` holds the nodes with k free stubs and m exposures resisted.
 
-    Their next exposure infects with ``chances[m]``; the last level stands for all later ones.
+    Their next exposure infects with ``chances[k, m]``. The last level stands for all later ones.
     """
-    tree, levels = urn.free_stubs, len(chances)
+    tree, levels = urn.free_stubs, chances.shape[1]
     for row in range(len(sizes)):
         run_key = bits(key, first_run + row)
         index_key, stub_key, coin_key = bits(run_key, 0), bits(run_key, 1), bits(run_key, 2)
@@ -101,7 +101,7 @@ def lazy_sizes(
                 leaf = _find(tree, position)
                 degree, level = urn.degrees[leaf], leaf % levels
                 _add(tree, leaf, -degree)
-                if uniform(coin_key, step) < chances[level]:
+                if uniform(coin_key, step) < chances[degree, level]:
                     count += 1
                     active += degree - 1
                 else:

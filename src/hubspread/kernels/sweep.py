@@ -20,7 +20,8 @@ from .states import IMMUNE
 
 GUIDE_SIZE = 4096
 # A curve's columns, as means over index cases.
-MEAN_SIZE, MAJOR_SHARE, MAJOR_MASS = range(3)
+CURVE_COLUMNS = 6
+MAJOR_SHARE, MAJOR_MASS, MEAN_SIZE, MEAN_SQUARE, MEAN_CUBE, MEAN_FOURTH_POWER = range(CURVE_COLUMNS)
 
 
 class Sweep(NamedTuple):
@@ -104,6 +105,7 @@ def _join_links(
         masses[position] = 0
     masses[0] = squares = np.int64(n_unvaccinated)
     in_major = major_squares = np.int64(n_unvaccinated if sweep.major < 1 else 0)
+    cubes = fourths = fifths = float(n_unvaccinated)  # sums over clusters of their sizes' powers
     begin = 0
     for stage in range(len(curve)):
         end = sweep.ends[stage]
@@ -120,6 +122,10 @@ def _join_links(
             parents[second ^ swap] = first ^ swap
             parents[first ^ swap] = -joined
             squares += 2 * one * other
+            product, total = float(one * other), float(joined)
+            cubes += 3 * product * total
+            fourths += 2 * product * (2 * total * total - product)
+            fifths += 5 * product * total * (total * total - product)
             masses[size_bin(small)] -= small
             masses[size_bin(large)] -= large
             masses[size_bin(joined)] += joined
@@ -131,6 +137,9 @@ def _join_links(
             return
         begin = end
         curve[stage, MEAN_SIZE] = squares / n_unvaccinated
+        curve[stage, MEAN_SQUARE] = cubes / n_unvaccinated
+        curve[stage, MEAN_CUBE] = fourths / n_unvaccinated
+        curve[stage, MEAN_FOURTH_POWER] = fifths / n_unvaccinated
         curve[stage, MAJOR_SHARE] = in_major / n_unvaccinated
         curve[stage, MAJOR_MASS] = major_squares / n_unvaccinated
         for position in range(len(masses)):

@@ -1,4 +1,4 @@
-"""Final sizes of synergistic spread, for a whole curve in one growing cascade.
+"""Final sizes of spread with reinforcement, for a whole curve in one growing cascade.
 
 Each node draws one uniform number u, and is infected once its chance of having resisted all
 its exposures is no longer above u. That gives each exposure exactly its own probability, and
@@ -24,10 +24,14 @@ _EXPOSURES_AT_ONCE, _AHEAD, _GUIDE_SIZE = 1024, 32, 2048
 
 
 class Resistance(NamedTuple):
-    """The chance of resisting m exposures is ``plain[stage, min(m, n - 1)] * boosted[m]``."""
+    """The chance of resisting m exposures is ``plain[stage, min(m, n - 1)] * boosted[m]``.
+
+    Where nodes differ, there is one stage, and a node reads ``boosted`` from its ``first`` entry.
+    """
 
     plain: Floats
     boosted: Floats
+    first: Indices  # empty if all nodes are alike
 
 
 class Waiting(NamedTuple):
@@ -51,8 +55,10 @@ def stage_guide(plain: Floats) -> Indices:
 
 
 @inlined
-def gives_in(resistance: Resistance, stage: Any, exposures: Any, number: float) -> Any:
-    plain, boosted = resistance
+def gives_in(resistance: Resistance, stage: Any, node: Any, exposures: Any, number: float) -> Any:
+    plain, boosted, first = resistance
+    if len(first):
+        return number >= boosted[np.uint64(first[node]) + np.uint64(exposures)]
     level = np.uint64(min(np.int64(exposures), plain.shape[1] - 1))
     return number >= plain[np.uint64(stage), level] * boosted[exposures]
 
@@ -116,10 +122,14 @@ def _grow(
             for entry in range(first, min(last, first + _AHEAD)):
                 prefetch(exposures, log[entry])
             for entry in range(first, last):
-                prefetch(exposures, log[np.uint64(min(entry + _AHEAD, last - 1))])
+                soon = log[np.uint64(min(entry + _AHEAD, last - 1))]
+                prefetch(exposures, soon)
+                if len(resistance.first):
+                    prefetch(resistance.first, soon)
                 target = log[np.uint64(entry)]
                 exposures[target] += 1
-                falls = gives_in(resistance, stage, exposures[target], uniform(key, target))
+                number = uniform(key, target)
+                falls = gives_in(resistance, stage, target, exposures[target], number)
                 susceptible = is_open(closed, target)
                 flip(closed, target, susceptible & falls)
                 queue[np.uint64(tail)] = target
@@ -175,7 +185,7 @@ def _file(
         level = np.uint64(min(np.int64(count), n_levels - 1, len(guide) - 1))
         cell = np.uint64(np.int64(_GUIDE_SIZE * number / resistance.boosted[count]))
         stage = max(next_stage, int(np.int64(guide[level, cell])))
-        while stage < n_stages and not gives_in(resistance, stage, count, number):
+        while stage < n_stages and not gives_in(resistance, stage, nodes[entry], count, number):
             stage += 1
         strand = np.uint64(stage * STRANDS) + entry % np.uint64(STRANDS)
         earlier[entry], latest[strand] = latest[strand], entry

@@ -15,6 +15,7 @@ class Feature(Flag):
     ENDLESS = auto()  # an outbreak need not end
     OWN_RULES = auto()
     REINFORCEMENT = auto()
+    SHARE_OF_NEIGHBOURS = auto()  # decides whether a node adopts
     # Of a measure.
     VACCINATION = auto()  # before the outbreak
     DETECTION = auto()
@@ -33,6 +34,7 @@ class Feature(Flag):
     LANES = auto()  # its runs may be made many at a time, from other random numbers
     # Of a question.
     STARTING_STATES = auto()
+    MEMORYLESS = auto()  # SIS with an exponential period, where only means over time are wanted
     BREAKDOWN = auto()  # counts by group, by layer, or of those who enter each state
 
 

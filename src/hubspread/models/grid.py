@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -46,7 +46,7 @@ class Scenario:
         """Whether the network and the index cases alone decide who is infected."""
         controls = self.controls
         by_chance = controls.detection or any(row.is_by_chance for row in controls.vaccinations)
-        return self.model._never_transmits or (self.model._rate == math.inf and not by_chance)
+        return self.model._never_transmits or (self.model._is_certain and not by_chance)
 
     def measure(self, kind: type[_Kind]) -> _Kind | None:
         """The first measure of this kind, if there is one."""
@@ -139,6 +139,15 @@ def as_measures(measure: Any) -> tuple[Measure, ...]:
                 "RandomVaccination(0.2), a list of them, or None."
             )
     return tuple(listed)
+
+
+def require_generations(scenarios: Iterable[Scenario]) -> None:
+    """For a question about time."""
+    if any(Feature.GENERATIONS | Feature.DETECTION in point.features for point in scenarios):
+        raise InputError(
+            "Under Quarantine, the cases of DiscreteSIR spread one by one, so it has no "
+            "generations to count by; use outbreak_sizes, or a continuous-time model such as SIR."
+        )
 
 
 def takes_quarantine(model: Model) -> bool:

@@ -5,7 +5,10 @@ from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import TypeAlias
 
+import numpy as np
+
 from ..base import checks
+from ..base.arrays import Floats
 from ..base.errors import InputError
 from .parameters import Parameters, Values, scalar
 from .per_node import PerNode, number_or_per_node
@@ -59,6 +62,7 @@ class Fixed(_Period):
 
 
 Period: TypeAlias = Exponential | Gamma | LogNormal | Weibull | Fixed
+Drawn: TypeAlias = Exponential | Gamma | LogNormal | Weibull
 
 
 @lru_cache(1024)
@@ -109,3 +113,31 @@ def as_delay(value: Period | Values) -> Period:
 
 def mean_of(period: Period) -> float:
     return scalar(period.value if isinstance(period, Fixed) else period.mean)
+
+
+def share_ended(period: Drawn, times: Floats) -> Floats:
+    from scipy.special import gammainc, ndtr
+
+    scaled = times / mean_of(period)
+    with np.errstate(divide="ignore", over="ignore"):
+        if isinstance(period, LogNormal):
+            width = log_width(period)
+            return np.asarray(ndtr(np.log(scaled) / width + width / 2))
+        if isinstance(period, Weibull):
+            power, scale = power_and_scale(period)
+            return np.asarray(-np.expm1(-((times / scale) ** power)))
+    return np.asarray(gammainc(gamma_shape(period), gamma_shape(period) * scaled))
+
+
+def log_width(period: LogNormal) -> float:
+    return math.sqrt(math.log1p(1 / gamma_shape(period)))
+
+
+def power_and_scale(period: Weibull) -> tuple[float, float]:
+    power = weibull_shape(scalar(period.sd) / mean_of(period))
+    return power, mean_of(period) / math.gamma(1 + 1 / power)
+
+
+def gamma_shape(period: Drawn) -> float:
+    """(mean / sd)^2."""
+    return 1.0 if isinstance(period, Exponential) else (mean_of(period) / scalar(period.sd)) ** 2

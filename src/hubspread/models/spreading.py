@@ -4,10 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
 
 from ..base import checks
+from ..base.arrays import Array, Floats
 from ..base.errors import InputError
 from ..base.words import listed
 from .features import PLAIN, Feature
@@ -64,6 +65,11 @@ class Spreading(Parameters):
     @property
     def _never_transmits(self) -> bool:
         return self._strength == 0
+
+    @property
+    def _is_certain(self) -> bool:
+        """Whether it leaves nothing to chance, although it transmits."""
+        return self._rate == math.inf
 
     @property
     def _disease(self) -> "Compartments":
@@ -259,27 +265,16 @@ class DiscreteSIR(Spreading):
         self._check(checks.probability, "transmissibility")
 
 
-@dataclass(frozen=True, repr=False)
-class Synergy(Spreading):
-    """Spread with reinforcement. Each case exposes each uninfected neighbour once.
+class Reinforced(Spreading):
+    """A discrete model in which earlier exposures matter. They stand in `contagions`."""
 
-    A node's first ``exposures - 1`` exposures each infect it with probability
-    ``transmissibility``, and every later one with probability ``boosted``.
-    """
+    def _chance_at(self, exposures: Array, degrees: Array) -> Floats:
+        """That the exposure with this number, from 1, infects a node that resisted all before."""
+        raise NotImplementedError
 
-    _kind = DiscreteSIR._kind | Feature.REINFORCEMENT
-
-    transmissibility: Values
-    boosted: Values
-    exposures: int | Sequence[int] = 2
-
-    def __post_init__(self) -> None:
-        self._check(checks.probability, "transmissibility", "boosted")
-        self._check(partial(checks.whole, minimum=2), "exposures")
-
-    @property
-    def _never_transmits(self) -> bool:
-        return self.transmissibility == self.boosted == 0
+    def _n_levels(self, largest_degree: int) -> int:
+        """The exposure from which on that chance stays the same, or no longer matters."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, repr=False)
@@ -318,7 +313,7 @@ class SIS(_Preset):
     infectious_period: Period | Values
 
 
-DiscreteModel: TypeAlias = DiscreteSIR | Synergy
+DiscreteModel: TypeAlias = DiscreteSIR | Reinforced
 Model: TypeAlias = DiscreteModel | SI | SIR | SEIR | SIS | Compartments
 
 

@@ -1,9 +1,12 @@
 """Ways to choose index cases other than by label."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..base import checks
 from ..base.errors import InputError
+from ..networks.sweeps import Sweepable, Values
+from .parameters import scalar
 
 
 @dataclass(frozen=True)
@@ -12,23 +15,26 @@ class LargestHub:
 
 
 @dataclass(frozen=True)
-class RandomNodes:
+class RandomNodes(Sweepable):
     """Start at ``count`` random unvaccinated nodes, or at a ``fraction`` of all nodes.
 
-    A fraction is rounded to the nearest number of nodes, and at least one.
+    A fraction is rounded to the nearest number of nodes, and at least one. A sequence becomes a
+    dimension of the result.
     """
 
-    count: int = 1
-    fraction: float | None = None
+    count: int | Sequence[int] = 1
+    fraction: Values | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "count", checks.whole("count", self.count))
+        vars(self)["count"] = checks.one_or_many("count", self.count, checks.whole)
         if self.fraction is None:
             return
-        checks.positive("fraction", self.fraction)
-        object.__setattr__(self, "fraction", checks.probability("fraction", self.fraction))
+        checks.one_or_many("fraction", self.fraction, checks.positive)
+        vars(self)["fraction"] = checks.one_or_many("fraction", self.fraction, checks.probability)
         if self.count != 1:
             raise InputError(f"count is {self.count} and fraction {self.fraction}; give only one.")
 
     def _count_among(self, n_nodes: int) -> int:
-        return self.count if self.fraction is None else max(1, round(self.fraction * n_nodes))
+        if self.fraction is None:
+            return int(scalar(self.count))
+        return max(1, round(scalar(self.fraction) * n_nodes))

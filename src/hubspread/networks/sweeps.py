@@ -1,6 +1,6 @@
-"""Degree distributions and random networks whose parameters are sequences.
+"""Degree distributions, random networks and random starts whose parameters are sequences.
 
-Such an object stands for several networks. A public function takes them one at a time, through
+Such an object stands for several. A public function takes them one at a time, through
 `over_networks`, so all other code sees single values only.
 """
 
@@ -55,6 +55,11 @@ class Sweepable:
 
 def network_axes(network: Any) -> dict[str, tuple[Any, ...]]:
     return dict(network._axes()) if isinstance(network, Sweepable) else {}
+
+
+def at_point(swept: Any, point: Point) -> Any:
+    """Anything that is no sweep stands for itself."""
+    return swept._at(point) if network_axes(swept) else swept
 
 
 def require_single(network: Any, needs: str) -> None:

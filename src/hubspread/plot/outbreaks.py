@@ -4,13 +4,16 @@ The band around a chance is its 95% interval; that around a size spans two stand
 """
 
 from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from .. import analysis
 from ..analysis import samples
 from ..base import checks
+from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..results.intervals import chance_interval, share_interval
 from ..results.outbreak import Outbreak
@@ -25,6 +28,8 @@ _VARIABLES = {
     "major_size": "Share infected in a major outbreak",
     "outbreak_probability": "Chance of a major outbreak",
 }
+#: A continuous onset rises at most as a square root, whose first step is 2.4 times its second.
+_JUMP_STEEPNESS, _SMALLEST_JUMP = 3, 0.01
 #: By class name: what to call each measure, and its look, which is the same in every figure.
 MEASURES = {
     "None": ("No measure", style.LOOKS[6]),
@@ -44,7 +49,7 @@ def _with_band(result: xr.Dataset, name: str) -> xr.Dataset:
     return style.not_empty(xr.Dataset({"mean": mean, "low": low, "high": high}))
 
 
-def _curves(data: xr.Dataset, x: str | None) -> tuple[str, list[dict[str, object]]]:
+def _curves(data: xr.Dataset, x: str | None) -> tuple[str, list[dict[str, Any]]]:
     """The dimension to draw against, and the selection that makes each curve."""
     varied = [str(name) for name in data["mean"].dims]
     numeric = [name for name in varied if data[name].dtype.kind in "iuf"]
@@ -60,12 +65,25 @@ def _curves(data: xr.Dataset, x: str | None) -> tuple[str, list[dict[str, object
     return x, [{name: value} for name in others for value in data[name].values.tolist()] or [{}]
 
 
-def _name_and_look(chosen: dict[str, object]) -> tuple[str | None, style.Look | None]:
+def _name_and_look(chosen: dict[str, Any]) -> tuple[str | None, style.Look | None]:
     for name, value in chosen.items():
         if isinstance(value, str):
             return MEASURES.get(value, (value, None))
-        return f"{name.replace('_', ' ')} {value:.3g}", None
+        number = value if float(value).is_integer() else float(f"{value:.4g}")
+        return f"{name.replace('_', ' ')} {style.plain_tick(number)}", None
     return None, None
+
+
+def _broken_at_jumps(x: Floats, curve: xr.DataArray) -> tuple[Floats, Floats]:
+    """Where the theory can jump, a step far steeper than both its neighbours becomes a gap."""
+    x, y = x.astype(np.float64), curve.values
+    if not curve.attrs.get("may_jump") or len(x) < 3:
+        return x, y
+    steps = np.abs(np.diff(y))
+    slopes = np.pad(steps / np.diff(x).clip(min=1e-300), 1, mode="reflect")
+    is_steep = slopes[1:-1] > _JUMP_STEEPNESS * np.maximum(slopes[:-2], slopes[2:])
+    jumps = 1 + np.flatnonzero(is_steep & (steps > _SMALLEST_JUMP))
+    return np.insert(x, jumps, x[jumps]), np.insert(y, jumps, np.nan)
 
 
 def outbreak_size(
@@ -112,7 +130,7 @@ def outbreak_size(
             shared = {key: value for key, value in chosen.items() if key in theory.dims}
             if all(value in theory[key].values.tolist() for key, value in shared.items()):
                 predicted = samples.only_over(theory.sel(shared), x).sortby(x)
-                style.dashed(ax, predicted[x], predicted, colour)
+                style.dashed(ax, *_broken_at_jumps(predicted[x].values, predicted), colour)
     ax.yaxis.set_major_formatter(style.percent())
     return style.finish(ax, x.replace("_", " ").capitalize(), _VARIABLES[variable])
 

@@ -12,10 +12,11 @@ from ..base.errors import InputError
 from ..kernels.batch import NOBODY
 from ..kernels.events.state import DOSE_MARK, HOLD_MARK
 from ..kernels.states import DETECTED, IMMUNE
+from ..models.contagions import Synergy
 from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.measures import Measure
-from ..models.spreading import Model, Synergy
+from ..models.spreading import Model
 from ..networks.contacts import Contacts
 from ..networks.network import Network
 from .history import events_of_trace, history_table, labels_or_missing, state_names
@@ -122,7 +123,7 @@ class Outbreak:
 
     @property
     def exposures(self) -> Any:
-        """Under `Synergy`, each node's exposures up to its infection, as a Series by label."""
+        """With reinforcement, each node's exposures up to its infection, as a Series by label."""
         if not self.model._has(Feature.REINFORCEMENT):
             raise InputError(f"{type(self.model).__name__} does not count exposures; use Synergy.")
         return self._by_label(self._exposures.astype(np.int64), "exposures")
@@ -133,15 +134,16 @@ class Outbreak:
         In a discrete model ``time`` is the generation: the number of links in the chain of
         infection. Under a quarantine, cases spread one by one in random order, so chains are
         longer than when each generation spreads together. An index case's infector is missing.
-        Under `Synergy`, ``exposures`` counts those it took, and ``boosted`` says whether the
-        last one was boosted.
+        With reinforcement, ``exposures`` counts those it took, and under `Synergy` ``boosted``
+        says whether the last one was boosted.
         """
         labels = self.network.labels
         infectors = labels_or_missing(labels, self._infectors, self._infectors == NOBODY)
         time = self._times.astype(np.int64 if self.model._has(Feature.GENERATIONS) else float)
         table = pd.DataFrame({"node": labels[self._nodes], "time": time, "infector": infectors})
-        if isinstance(self.model, Synergy):
+        if self.model._has(Feature.REINFORCEMENT):
             table["exposures"] = self._exposures[self._nodes].astype(np.int64)
+        if isinstance(self.model, Synergy):
             table["boosted"] = table["exposures"] >= self.model.exposures
         return table
 

@@ -1,18 +1,26 @@
 """The record of how a result came about, as plain JSON."""
 
 import json
+import math
 import platform
 from functools import cache
 from importlib.metadata import version
 from typing import Any, get_args
 
+from ..models.contagions import CONTAGIONS
+from ..models.measures import Measure
 from ..models.parameters import Table
 from ..models.per_node import PerNode
 from ..models.periods import Period
 from ..models.rules import Rule
-from ..models.spreading import models_with
+from ..models.scope import AfterCases
+from ..models.spreading import Model
 from ..models.starts import LargestHub, RandomNodes
 from ..runs.ensemble import Ensemble
+
+_MAY_BE_INFINITE = "end", "duration", "lookback", "tests", "tracing", "per_day"
+_DESCRIBED = Model | Measure | Period | Rule | PerNode | AfterCases | LargestHub | RandomNodes
+_KINDS = {kind.__name__: kind for kind in (*CONTAGIONS, *get_args(_DESCRIBED))}
 
 
 def provenance(ensemble: Ensemble) -> str:
@@ -25,16 +33,24 @@ def as_label(described: Any) -> Any:
 
 
 def rebuild(described: Any) -> Any:
-    """The model or start that `describe` was given."""
+    """The model, measure or start that `describe` was given."""
     if isinstance(described, list):
         return [rebuild(item) if isinstance(item, dict) else as_label(item) for item in described]
     if not isinstance(described, dict):
         return described
     if described["type"] == "Table":
         return Table((as_label(key), rebuild(item)) for key, item in described["items"])
-    kinds = *models_with(), *get_args(Period), *get_args(Rule), PerNode, LargestHub, RandomNodes
-    kind = next(kind for kind in kinds if kind.__name__ == described["type"])
-    return kind(**{name: rebuild(item) for name, item in described.items() if name != "type"})
+    settings = {name: _setting(name, item) for name, item in described.items() if name != "type"}
+    return _KINDS[described["type"]](**settings)
+
+
+def _setting(name: str, described: Any) -> Any:
+    """JSON has no infinity, so `describe` wrote it as text."""
+    if name not in _MAY_BE_INFINITE:
+        return rebuild(described)
+    if isinstance(described, list):
+        return [_setting(name, item) for item in described]
+    return math.inf if described == "inf" else rebuild(described)
 
 
 @cache

@@ -63,6 +63,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "outbreak_probability": ((), "probability of a major outbreak"),
     "major_size": ((), "mean size of a major outbreak, as a fraction"),
     "size_histogram": (("n_infected",), "share of runs whose number infected is in this bin"),
+    "size_moments": (("replicate", "order"), "mean of the fraction ever infected to this power"),
     # required_effort and longest_delay
     "effort": ((), "least detection or coverage that meets the risk"),
     "effort_low": ((), "lower end of the effort's 95% interval"),
@@ -82,6 +83,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "n_infections": (_RUN, "infections, the index cases included"),
     "peak_height": (_RUN, "most nodes infectious at once"),
     "peak_time": (_RUN, "first time at which that many were infectious"),
+    "extinction_time": (_RUN, "time from which on nobody is ill; inf if somebody still is"),
     "person_time": (_RUN, "person-time in isolation or quarantine"),
     "person_time_well": (_RUN, "person-time in isolation or quarantine while not ill"),
     "n_tests": (_RUN, "tests used"),
@@ -90,6 +92,16 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "n_missed_tests": (_RUN, "tests that found no capacity"),
     "n_missed_tracings": (_RUN, "findings whose tracing found no capacity"),
     "n_infections_by_layer": (("run", "layer"), "infections after the start, in this layer"),
+    # endemic_state
+    "prevalence": ((), "mean fraction ill in the quasi-stationary state"),
+    "susceptibility": ((), "variance of that fraction, times N and over its mean"),
+    "lifetime": ((), "mean time from the quasi-stationary state to extinction"),
+    "lifetime_low": ((), "lower end of the lifetime's 95% interval"),
+    "burn_in": ((), "mean time for which a run went unobserved"),
+    "observed_time": ((), "mean time for which a run was observed"),
+    "n_events": ((), "changes of state in all runs, the burn-in included"),
+    "settled": ((), "whether every run lasted many correlation times"),
+    "prevalence_moments": (("replicate", "order"), "mean of the fraction ill to this power"),
     # compare_plans
     "by_run": (("plan", "run", "outcome"), "outcome of one run"),
     **_compared("", _PLAN, "outcome"),

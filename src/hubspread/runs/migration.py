@@ -25,9 +25,9 @@ def from_version_1(job: dict[str, Any], arrays: Arrays) -> Arrays:
 
 
 def from_version_2(job: dict[str, Any], block: str, arrays: Arrays) -> Arrays:
-    """Version 3 adds four tallies, and keeps a curve as entries that each have their time."""
+    """Version 3 adds five tallies, and keeps a curve as entries that each have their time."""
     if "tallies" in arrays:
-        arrays = arrays | {"tallies": _with_columns(arrays["tallies"], [0, 0, 0, 0])}
+        arrays = arrays | {"tallies": _with_columns(arrays["tallies"], [0, 0, 0, 0, np.nan])}
     if "counts" not in arrays:
         return arrays
     counts, step = arrays["counts"], block.partition(":")[0]

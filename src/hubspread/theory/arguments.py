@@ -1,5 +1,6 @@
 """From users' arguments to degree distributions, and from grids to labelled results."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from numbers import Real
@@ -9,11 +10,14 @@ import numpy as np
 
 from ..base import checks
 from ..base.errors import InputError, NoFormulaError, warn
+from ..base.words import listed
+from ..models.features import Feature
 from ..models.grid import Grid, Scenario, points_of
+from ..models.spreading import Spreading
 from ..networks.contacts import Contacts
 from ..networks.degrees import DegreeDistribution
 from ..networks.network import Network
-from ..networks.sweeps import Point, network_axes, over_networks, require_single
+from ..networks.sweeps import Point, at_point, network_axes, over_networks, require_single
 from .finite_size import size_caveat
 
 if TYPE_CHECKING:
@@ -26,25 +30,50 @@ _Formula = TypeVar("_Formula", bound=Callable[..., Any])
 
 
 def for_each_network(formula: _Formula) -> _Formula:
-    """Let sequences in ``degrees``, and in ``n_nodes`` if the formula takes it, be dimensions."""
+    """Let sequences in ``degrees``, ``n_nodes`` and ``start`` be dimensions."""
+    signature = inspect.signature(formula)
 
     @wraps(formula)
     def swept(degrees: Any, *arguments: Any, **options: Any) -> Any:
-        own, sizes = network_axes(degrees), {}
+        if "model" not in signature.parameters:
+            _refuse_model(formula.__name__, signature, [*arguments, *options.values()])
+        own, starts, sizes = network_axes(degrees), network_axes(options.get("start")), {}
         if np.ndim(options.get("n_nodes", 0)):
             sizes = {"n_nodes": checks.many("n_nodes", options["n_nodes"], checks.whole)}
-        if not own and not sizes:
+        if not own and not sizes and not starts:
             return formula(degrees, *arguments, **options)
         if "n_nodes" in own and options.get("n_nodes") is not None:
             raise InputError("n_nodes is given twice; leave out the keyword.")
 
         def answer(point: Point) -> Any:
-            size = {name: point[name] for name in sizes}
-            return formula(degrees._at(point) if own else degrees, *arguments, **options | size)
+            single = {name: at_point(value, point) for name, value in options.items()}
+            single |= {name: point[name] for name in sizes}
+            return formula(at_point(degrees, point), *arguments, **single)
 
-        return over_networks({**own, **sizes}, answer, formula.__name__)
+        return over_networks({**own, **sizes, **starts}, answer, formula.__name__)
 
     return cast(_Formula, swept)
+
+
+def marking_jumps(formula: _Formula) -> _Formula:
+    """Give a curve of a model with reinforcement the attribute ``may_jump``, for figures."""
+
+    @wraps(formula)
+    def marked(degrees: Any, model: Spreading, *arguments: Any, **options: Any) -> Any:
+        values = formula(degrees, model, *arguments, **options)
+        may_jump = model._has(Feature.REINFORCEMENT) and not isinstance(values, float)
+        return values.assign_attrs(may_jump=1) if may_jump else values
+
+    return cast(_Formula, marked)
+
+
+def _refuse_model(name: str, signature: inspect.Signature, given: list[Any]) -> None:
+    for model in (value for value in given if isinstance(value, Spreading)):
+        hint = " For SIS, use theory.epidemic.endemic_threshold." * model._has(Feature.REINFECTION)
+        raise InputError(
+            f"{name} takes no model, and was given {type(model).__name__}; leave it out, and give "
+            f"only {listed(list(signature.parameters))}.{hint}"
+        )
 
 
 def as_degrees(degrees: Any, moment: int | None = 2) -> DegreeDistribution:

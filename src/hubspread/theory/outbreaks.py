@@ -10,16 +10,28 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..base import checks
-from ..base.errors import ArgumentError
+from ..base.errors import ArgumentError, NoFormulaError
+from ..models.contagions import CONTAGIONS, DoseResponse, Synergy
 from ..models.grid import Grid, Scenario, as_measures
-from ..models.measures import Measures
+from ..models.measures import Measures, Quarantine
 from ..models.parameters import scalar
-from ..models.spreading import SEIR, SIR, Compartments, DiscreteModel, DiscreteSIR, Model, Synergy
+from ..models.spreading import (
+    SEIR,
+    SIR,
+    Compartments,
+    DiscreteModel,
+    DiscreteSIR,
+    Model,
+    Reinforced,
+)
+from ..models.starts import RandomNodes
 from ..models.vaccinations import PriorVaccination
 from ..networks.generators import RandomNetwork
 from . import branching
-from .arguments import Result, as_given, for_each_network, over_grid
+from .arguments import Result, as_given, for_each_network, marking_jumps, over_grid
 from .branching import Sizes
+from .contagion import adoption_maps, detail_of
+from .epidemic import transmissibility
 from .epidemic.branching import Epidemic
 from .epidemic.mixed import MixedEpidemic
 from .epidemic.paths import paths_of
@@ -33,7 +45,7 @@ from .vaccination import unvaccinated
 if TYPE_CHECKING:
     from .message_passing import Messages
 
-_MODELS = DiscreteSIR, Synergy, SIR, SEIR, Compartments
+_MODELS = DiscreteSIR, *CONTAGIONS, SIR, SEIR, Compartments
 _LARGEST_SMALL_OUTBREAK = 10_000
 
 
@@ -161,6 +173,7 @@ def outbreak_probability(degrees: Any, model: Model, measure: Measures = None) -
     return over_grid("outbreak_probability", grid, lambda point: _probability(setting, point))
 
 
+@marking_jumps
 @for_each_network
 def final_size(
     degrees: Any,
@@ -169,6 +182,7 @@ def final_size(
     *,
     method: str = "degrees",
     count: str = "infected",
+    start: RandomNodes | None = None,
 ) -> Result:
     """The fraction of all nodes that a major outbreak infects; 0 below the threshold.
 
@@ -186,7 +200,7 @@ def final_size(
     degrees
         A degree distribution, or a network or random network that stands for its own.
     model
-        `DiscreteSIR`, `Synergy`, `SIR`, `SEIR` or `Compartments`.
+        Any discrete model, `SIR`, `SEIR` or `Compartments`.
     measure
         None, `Quarantine` or one vaccination.
     method
@@ -197,6 +211,10 @@ def final_size(
     count
         "infected" counts everyone ever infected, "removed" those of them who were never
         isolated, and "isolated" the nodes isolated or quarantined, infected or not.
+    start
+        ``RandomNodes(fraction=s)`` gives the size from that share of index cases, who are counted:
+        s + (1 - s) r(q) at the smallest root of q = s + (1 - s) f(q) (Gleeson and Cahalane, 2007).
+        By default there is one index case.
 
     Examples
     --------
@@ -206,23 +224,27 @@ def final_size(
     0.3868
     >>> round(hs.theory.final_size(hs.Poisson(4), model, hs.Quarantine(0.2), count="isolated"), 4)
     0.4874
+    >>> start = hs.RandomNodes(fraction=[0.05, 0.2])
+    >>> hs.theory.final_size(hs.Poisson(3), hs.ThresholdModel(0.4), start=start).values.round(4)
+    array([0.0988, 0.9455])
     """
     if isinstance(degrees, RandomNetwork):
-        options = {"method": method, "count": count}
+        options: dict[str, Any] = {"method": method, "count": count, "start": start}
         return checked_share(degrees, lambda law: final_size(law, model, measure, **options))
     setting = Setting.of(degrees)
     messages = _messages(setting, method)
     checks.choice("count", count, Sizes._fields)
+    share = _index_share(start)
     if messages is None:
         grid = grid_for("final_size", model, measure, *_MODELS)
-        return over_grid("final_size", grid, lambda at: getattr(_sizes(setting, at), count))
+        return over_grid("final_size", grid, lambda at: getattr(_sizes(setting, at, share), count))
+    if share:
+        raise NoFormulaError("Message passing starts from one index case", "leave method out.")
     grid = grid_for("Message passing", model, measure, DiscreteSIR)
 
     def formula(point: Scenario) -> float:
-        assert isinstance(point.model, DiscreteSIR)
         prepared = messages(only_vaccination(point.measures, "Message passing"))
-        transmissibility = scalar(point.model.transmissibility)
-        return 0.0 if count == "isolated" else prepared.final_size(transmissibility)
+        return 0.0 if count == "isolated" else prepared.final_size(point.model._strength)
 
     # With the measure outermost, each coverage is prepared once.
     by_measure = Grid(grid.model, grid.measures, dict(reversed(grid.axes.items())))
@@ -230,6 +252,7 @@ def final_size(
     return sizes if isinstance(sizes, float) else sizes.transpose(*grid.axes)
 
 
+@marking_jumps
 @for_each_network
 def mean_fraction(degrees: Any, model: Model, measure: Measures = None) -> Result:
     """The infected fraction averaged over all runs: `outbreak_probability` times `final_size`.
@@ -267,7 +290,7 @@ def mean_small_outbreak(degrees: Any, model: DiscreteModel, measure: Measures = 
     2.0
     """
     setting = Setting.of(degrees)
-    grid = grid_for("mean_small_outbreak", model, measure, DiscreteSIR, Synergy)
+    grid = grid_for("mean_small_outbreak", model, measure, DiscreteSIR, *CONTAGIONS)
     return over_grid(
         "mean_small_outbreak", grid, lambda point: setting.branching(point).mean_small_outbreak()
     )
@@ -298,7 +321,7 @@ def small_outbreak_sizes(
         raise ArgumentError("up_to", f"is {up_to}; give at most {_LARGEST_SMALL_OUTBREAK:,}.")
     return over_grid(
         "probability",
-        grid_for("small_outbreak_sizes", model, measure, DiscreteSIR, Synergy),
+        grid_for("small_outbreak_sizes", model, measure, DiscreteSIR, *CONTAGIONS),
         lambda point: setting.branching(point, up_to).small_outbreak_sizes(up_to),
         {"n_infected": range(1, up_to + 1)},
     )
@@ -316,9 +339,45 @@ def _probability(setting: Setting, point: Scenario) -> float:
     return _epidemic(setting, point).outbreak_probability()
 
 
-def _sizes(setting: Setting, point: Scenario) -> Sizes:
-    if isinstance(point.model, Synergy):
+def _index_share(start: Any) -> float:
+    if start is None or (isinstance(start, RandomNodes) and start == RandomNodes()):
+        return 0.0
+    if not isinstance(start, RandomNodes) or start.fraction is None:
+        raise NoFormulaError(
+            f"There is no formula for the start {checks.shown(start)}",
+            "give RandomNodes(fraction=...), or simulate it.",
+        )
+    return scalar(start.fraction)
+
+
+def _size_by_maps(setting: Setting, point: Scenario, index_share: float) -> float:
+    """Without reinforcement, only the mean transmissibility matters to the size."""
+    model, measure = point.model, only_measure(point.measures)
+    if isinstance(measure, Quarantine):
+        raise NoFormulaError("Under Quarantine, the formulas start from one index case")
+    if not isinstance(model, Reinforced):
+        assert isinstance(model, DiscreteSIR | SIR | SEIR | Compartments)
+        chance = model._strength if isinstance(model, DiscreteSIR) else transmissibility(model)
+        model = DoseResponse([float(chance)])
+    people = setting.people(measure, detail_of(model))
+    if index_share > people.susceptible * (1 + 1e-12):
+        raise ArgumentError(
+            "start",
+            f"asks for {index_share:g} of the nodes, and only {people.susceptible:.4g} are "
+            "unvaccinated; ask for fewer.",
+        )
+    if not index_share and not _probability(setting, point):
+        return 0.0
+    among_unvaccinated = min(1.0, index_share / people.susceptible)
+    return people.susceptible * adoption_maps(people, model).size(among_unvaccinated)
+
+
+def _sizes(setting: Setting, point: Scenario, index_share: float = 0.0) -> Sizes:
+    if isinstance(point.model, Synergy) and not index_share:
         infected = Cascade.final_size(*cascade_at(setting, point))
+        return Sizes(infected, infected, 0.0)
+    if isinstance(point.model, Reinforced) or index_share:
+        infected = _size_by_maps(setting, point, index_share)
         return Sizes(infected, infected, 0.0)
     if isinstance(point.model, DiscreteSIR):
         process = setting.branching(point)

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from ..base.errors import NoFormulaError
+from ..models.contagions import Synergy
 from ..models.grid import Grid, Scenario, as_measures
 from ..models.measures import Measure, Measures, Quarantine
 from ..models.parameters import scalar
-from ..models.spreading import DiscreteModel, Model, check_model
+from ..models.spreading import Model, Reinforced, check_model
 from ..models.vaccinations import PriorVaccination, Vaccination
 from ..networks.degrees import DegreeDistribution
 from ..networks.network import Network
 from .arguments import as_degrees, as_plain_network, is_random_network
 from .branching import Branching
+from .contagion import detail_of, early_branching
 from .generating import Population, population
 from .tables import DETAIL
 from .vaccination import after_list, after_scheme
@@ -93,11 +95,11 @@ class Setting:
         return population(self.degrees, detail)
 
     def branching(self, point: Scenario, detail: int = DETAIL) -> Branching:
-        """Early growth involves only first exposures, so `Synergy` branches as `DiscreteSIR`."""
-        assert isinstance(point.model, DiscreteModel)
-        measure = only_measure(point.measures)
-        transmissibility = scalar(point.model.transmissibility)
-        return Branching(self.people(measure, detail), transmissibility, detection_of(measure))
+        model, measure = point.model, only_measure(point.measures)
+        if isinstance(model, Reinforced):
+            detail = detail if isinstance(model, Synergy) else max(detail, detail_of(model))
+            return early_branching(self.people(measure, detail), model)
+        return Branching(self.people(measure, detail), model._strength, detection_of(measure))
 
 
 def detection_of(measure: Measure | None) -> float:

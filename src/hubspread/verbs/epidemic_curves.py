@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..base import checks
 from ..base.arrays import Array, Floats
-from ..base.errors import ArgumentError, InputError
+from ..base.errors import ArgumentError
 from ..base.files import PathLike
 from ..engines.beginning import NO_NODES, Start, start_features
 from ..engines.block import Arrays, Block
@@ -21,7 +21,7 @@ from ..kernels import batch as tally
 from ..kernels.census import CASES, FINEST_STEP, FREE_POINTS, HELD
 from ..kernels.states import IMMUNE
 from ..models.features import PLAIN, Feature
-from ..models.grid import Grid, Scenario
+from ..models.grid import Grid, Scenario, require_generations
 from ..models.measures import Measures
 from ..models.parameters import Values
 from ..models.spreading import Model, check_model, models_with, why_endless
@@ -85,7 +85,8 @@ def epidemic_curves(
         ``person_time_well``, which is the part of it spent by nodes that are not ill. A plan with
         false positives adds ``n_false_findings``, and a `Capacity` adds ``n_missed_tests`` and
         ``n_missed_tracings``. On a network with layers, ``n_infections_by_layer`` says where the
-        infections after the start happened.
+        infections after the start happened. ``extinction_time`` is the time from which on nobody
+        is ill; it is infinite if somebody still is at the last time.
 
     Examples
     --------
@@ -134,6 +135,7 @@ def epidemic_curves(
     if not np.array_equal(asked, rising):
         curves = {name: values[:, :, order] for name, values in curves.items()}
     values = curves | totals_by_run(tallies, scenarios)
+    values["extinction_time"] = tallies[tally.EXTINCTION_TIME]
     coordinates = {"time": asked, "state": list(codes), **(groups.coordinates if groups else {})}
     if layers:
         coordinates["layer"] = places = places_of_infection(layers, model)
@@ -152,11 +154,7 @@ def check_curves(scenarios: list[Scenario], argument: str, case_state: str | Non
     model = scenarios[0].model
     if case_state is not None:
         checks.choice(argument, case_state, model._states[1:])
-    if any(Feature.GENERATIONS | Feature.DETECTION in point.features for point in scenarios):
-        raise InputError(
-            "Under Quarantine, the cases of DiscreteSIR spread one by one, so it has no "
-            "generations to count by; use outbreak_sizes, or a continuous-time model such as SIR."
-        )
+    require_generations(scenarios)
 
 
 def _on_default_grid(

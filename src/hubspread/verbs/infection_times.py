@@ -11,6 +11,7 @@ from ..base import checks
 from ..base.arrays import Array, Floats, Integers
 from ..base.errors import ArgumentError, warn
 from ..base.files import PathLike
+from ..base.spelling import option
 from ..base.words import counted
 from ..engines.batches import NEVER
 from ..engines.beginning import Start
@@ -21,11 +22,12 @@ from ..engines.table import check_question, choose
 from ..kernels import observers
 from ..kernels.batch import Halt
 from ..models.features import Feature
-from ..models.grid import Grid, Scenario
+from ..models.grid import Grid, Scenario, require_generations
+from ..models.measures import Measures
 from ..models.parameters import Values
-from ..models.spreading import Model, check_model, models_with
+from ..models.spreading import Model, check_model, mean_course, models_with, why_endless
 from ..networks.network import Network
-from ..results.variables import make_result
+from ..results.variables import GENERATIONS, make_result
 from ..runs.blocks import join_runs
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
@@ -33,12 +35,14 @@ from .parts.each_network import for_each_network
 _POINTS_A_DECADE = 10
 #: By default a run waits for a hub up to this many nodes, or this many times the largest size.
 _PATIENCE, _PATIENCE_FACTOR = 100_000, 10
+_MOST_ILLNESSES = 1000
 
 
 @for_each_network
 def infection_times(
     network: Any,
     model: Model,
+    measure: Measures = None,
     *,
     sizes: Values | None = None,
     times: Values | None = None,
@@ -64,7 +68,9 @@ def infection_times(
     Parameters
     ----------
     model
-        `SI`, `SIR`, `SEIR` or `Compartments` that end. Sizes count everyone infected so far.
+        Any model. Sizes count everyone infected so far, each once. In a discrete model, time is
+        the generation. A model that need not end, such as `SIS`, needs ``sizes`` or ``times``.
+        Its runs give up after 1,000 mean illnesses, or at the last of ``times`` if that is later.
     sizes, times
         Numbers of nodes, and times, to report on; by default ten points a decade.
     hub_fraction
@@ -90,36 +96,43 @@ def infection_times(
     >>> round(float(soon.time_to_reach.mean()), 1)
     2.0
     """
-    check_model(
-        model, "infection_times", *models_with(Feature.CONTINUOUS_TIME, without=Feature.ENDLESS)
-    )
-    grid, hub_fraction = Grid.of(model), checks.probability("hub_fraction", hub_fraction)
+    check_model(model, "infection_times", *models_with())
+    if sizes is None and times is None and model._has(Feature.ENDLESS):
+        raise ArgumentError(
+            "sizes", f"is None, and {why_endless(model)}; give the sizes or times to report on."
+        )
+    grid, hub_fraction = Grid.of(model, measure), checks.probability("hub_fraction", hub_fraction)
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
     scenarios = list(grid.scenarios())
+    require_generations(scenarios)
     check_question("infection_times", ensemble.source, scenarios, ensemble.start, Output.TIMING)
     size_grid, time_grid = (
         _size_grid(sizes, ensemble.n_nodes),
         _time_grid(times, scenarios, ensemble),
     )
-    halt, wait = NEVER, wait_for_hub is None or checks.flag("wait_for_hub", wait_for_hub)
-    if sizes is not None or times is not None:
-        last_size = 0 if sizes is None else int(size_grid.max())
-        halt = Halt(last_size, -1.0 if times is None else float(time_grid.max()), 0.0)
-        if wait_for_hub is None:
-            halt = halt._replace(patience=max(_PATIENCE, _PATIENCE_FACTOR * last_size))
+    wait = wait_for_hub is None or checks.flag("wait_for_hub", wait_for_hub)
+    last_size = 0 if sizes is None else int(size_grid.max())
+    last_time = -1.0 if times is None else float(time_grid.max())
+    halt = NEVER if sizes is None and times is None else Halt(last_size, last_time, 0.0)
+    if halt != NEVER and wait_for_hub is None:
+        halt = halt._replace(patience=max(_PATIENCE, _PATIENCE_FACTOR * last_size))
+    if model._has(Feature.ENDLESS):
+        horizon = horizon_of(scenarios, last_time)
+        halt = halt._replace(size=min(last_size, ensemble.n_nodes - 1), horizon=horizon)
     rising_sizes, size_order = np.unique(size_grid, return_inverse=True)
     rising_times, time_order = np.unique(time_grid, return_inverse=True)
     hub_share = hub_fraction if wait else 1.0  # no degree exceeds the largest
     study = _TimingStudy(scenarios, ensemble.start, rising_sizes, rising_times, hub_share, halt)
     n_rows = len(scenarios) * ensemble.runs * ensemble.networks
-    job = {
+    job: dict[str, Any] = {
         "model": model,
         "sizes": None if sizes is None else size_grid,
         "times": None if times is None else time_grid,
         "hub_fraction": hub_fraction,
     } | ({} if wait_for_hub is None else {"wait_for_hub": wait})
+    job |= {"measure": grid.measures} if grid.measures else {}
     # Lanes cannot stop early, so they pay only if the runs must reach most nodes.
     whole = 2 * halt.size >= ensemble.n_nodes
     lanes = plan_lanes(ensemble.source, scenarios, Output.TIMING) if whole else None
@@ -127,6 +140,12 @@ def infection_times(
     with ensemble.open("infection_times", result_bytes, lanes, **job):
         noted = join_runs(ensemble.results(study))
     by_run = np.moveaxis(noted["by_run"], -1, 0)
+    if model._has(Feature.ENDLESS):
+        _warn_of_giving_up(by_run, last_size, halt.horizon)
+        # A run can stop long after its last new case, so its size also holds for the asked times.
+        final_sizes = by_run[observers.KNOWN_SIZE][..., None] + 1
+        is_final = np.isnan(noted["by_time"]) & (rising_times <= last_time)
+        noted["by_time"] = np.where(is_final, final_sizes, noted["by_time"])
     if hub_share < 1:
         _warn_of_missed_hubs(by_run, halt.patience)
     if sizes is None:
@@ -149,11 +168,29 @@ def infection_times(
         "hub_distance": by_run[observers.HUB_DISTANCE],
     }
     coordinates = {"n_infected": rising_sizes[size_order], "time": rising_times[time_order]}
-    return make_result(ensemble, grid.axes, values, coordinates, hub_fraction=hub_fraction)
+    clock = {"generation": GENERATIONS[False]} if model._has(Feature.GENERATIONS) else {}
+    return make_result(ensemble, grid.axes, values, coordinates, hub_fraction=hub_fraction, **clock)
+
+
+def horizon_of(scenarios: list[Scenario], last_time: float) -> float:
+    """When the runs of a disease that may never end give up."""
+    return max(last_time, _MOST_ILLNESSES * max(mean_course(point.model) for point in scenarios))
+
+
+def _warn_of_giving_up(by_run: Floats, last_size: int, horizon: float) -> None:
+    if n_runs := np.count_nonzero(by_run[observers.KNOWN_SIZE] + 1 < last_size):
+        warn(
+            f"In {counted(n_runs, 'run')} the disease was still going at time {horizon:g}, but had "
+            f"not reached {last_size:,} nodes. It may be unable to. To wait longer, give "
+            f"{option('times')} that go on later.",
+            "gave_up",
+            n_runs=n_runs,
+        )
 
 
 def _warn_of_missed_hubs(by_run: Floats, patience: int) -> None:
-    missed = np.isfinite(by_run[observers.KNOWN_SIZE]) & np.isnan(by_run[observers.HUB_TIME])
+    known = by_run[observers.KNOWN_SIZE]
+    missed = np.isfinite(known) & (known >= patience) & np.isnan(by_run[observers.HUB_TIME])
     if missed.any():
         warn(
             f"{counted(missed.sum(), 'run')} of {missed.size:,} infected {patience:,} nodes but no "
@@ -182,6 +219,8 @@ def _time_grid(times: Values | None, scenarios: list[Scenario], ensemble: Ensemb
     """The default spans every time a run is likely to need; it is cut to the runs afterwards."""
     if times is not None:
         return np.array(checks.many("times", times, checks.non_negative))
+    if scenarios[0].model._has(Feature.GENERATIONS):
+        return np.append(0.0, _size_grid(None, ensemble.n_nodes))
     rates: Array = np.array([scenario.model._rate for scenario in scenarios])
     if isinstance(ensemble.source, Network) and ensemble.source._adjacency.weights.any():
         rates = rates * ensemble.source._adjacency.weights.mean()

@@ -22,7 +22,7 @@ from ..results.major import checked_cut
 from ..results.variables import make_result
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
-from .parts.size_study import COSTS, SizeStudy, can_sweep
+from .parts.size_study import COSTS, ORDERS, SizeStudy, can_sweep
 
 
 @for_each_network
@@ -53,7 +53,8 @@ def outbreak_sizes(
         A `Network`, anything `as_network` takes, timed `Contacts`, or a random network. A sequence
         among a random network's parameters becomes a dimension.
     model
-        `DiscreteSIR`, `Synergy`, `SIR`, `SEIR`, or `Compartments` whose outbreaks end.
+        `DiscreteSIR`, `Synergy`, `DoseResponse`, `ThresholdModel`, `SIR`, `SEIR`, or
+        `Compartments` whose outbreaks end.
     measure
         One measure, a list applied together, or None.
     by
@@ -98,7 +99,9 @@ def outbreak_sizes(
         ``vaccinated`` and, in continuous time, the costs ``quarantine_time``,
         ``quarantine_time_well``, ``tests`` and ``doses``; ``outbreak_probability`` and
         ``major_size``; each with ``<name>_se``. ``size_histogram`` is over the smallest size of
-        each bin, ``n_infected``.
+        each bin, ``n_infected``. ``size_moments`` holds the mean of the infected fraction to each
+        power ``order``, from 1 to 4, in each ``replicate``. That is a network, or on a single
+        network one of 32 batches of runs.
 
     Examples
     --------
@@ -166,4 +169,6 @@ def measure_sizes(
     if scenarios[0].model._has(Feature.GENERATIONS):
         values = {name: values[name] for name in values if name.removesuffix("_se") not in COSTS}
     bins = {"n_infected": edges[:-1], "bin_width": ("n_infected", np.diff(edges))}
-    return make_result(ensemble, axes, values, bins | (groups.coordinates if groups else {}), **cut)
+    coordinates = bins | {"order": ORDERS, "replicate": range(values["size_moments"].shape[1])}
+    coordinates |= groups.coordinates if groups else {}
+    return make_result(ensemble, axes, values, coordinates, **cut)

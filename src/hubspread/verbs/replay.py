@@ -1,6 +1,7 @@
 """The verb replay."""
 
 import json
+import math
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,15 @@ from ..engines.batches import halt_above
 from ..engines.engine import Output
 from ..engines.lanes.choice import plan_lanes
 from ..engines.site import as_source
-from ..models.grid import Scenario
+from ..kernels.batch import Halt
+from ..models.features import Feature
+from ..models.grid import Grid
 from ..networks.contacts import Contacts
-from ..networks.sweeps import network_axes
+from ..networks.sweeps import at_point, network_axes
 from ..results.outbreak import Outbreak
 from ..results.provenance import rebuild
 from ..runs.jobs import describe, used_attributes
+from .infection_times import horizon_of
 from .parts.one_run import one_run
 
 
@@ -35,7 +39,8 @@ def replay(network: Any, result: xr.Dataset, run: int, *, size: int | None = Non
     result
         Select one value of any parameter that is a dimension of it first.
     size
-        Stop when this many nodes are infected.
+        Stop when this many nodes are infected. By default a run goes on to its end, or if it may
+        have none, until it has passed the result's sizes and times.
 
     Examples
     --------
@@ -52,28 +57,35 @@ def replay(network: Any, result: xr.Dataset, run: int, *, size: int | None = Non
     start_time = record["network"].get("start_time", 0) if isinstance(network, Contacts) else 0
     source: Any = network if network_axes(network) else as_source(network, start_time)
     run = checks.whole("run", run, minimum=0)
-    model = rebuild(record["model"])
-    if describe(source) != record["network"] or any(
-        record[key] != used for key, used in used_attributes(source, {"model": model}).items()
-    ):
+    model, start = rebuild(record["model"]), rebuild(record["start"])
+    grid = Grid.of(model, rebuild(record.get("measure")))
+    uses = used_attributes(source, {"model": model, "measure": grid.measures})
+    if describe(source) != record["network"] or any(record[key] != uses[key] for key in uses):
         raise InputError("network is not the one this result was made on; give that network.")
     if run >= (total := record["runs"] * record["networks"]):
         raise InputError(f"run is {run}; give a number from 0 to {total - 1}.")
     made_by = record["versions"]["hubspread"]
-    swept = [*network_axes(source), *dict(model._axes())]
+    swept = [*network_axes(source), *network_axes(start), *grid.axes]
     for name in swept:
         if name not in result.coords or result[name].size != 1:
             raise InputError(f"result has several values of {name}; use result.sel({name}=...).")
     point = {name: result[name].item() for name in swept}
-    model, source = model._at(point), source._at(point) if network_axes(source) else source
-    halt = halt_above(None if size is None else checks.whole("size", size) - 1)
+    scenario, source, start = (
+        grid.scenario_at(point),
+        at_point(source, point),
+        at_point(start, point),
+    )
+    halt, until = halt_above(None if size is None else checks.whole("size", size) - 1), math.inf
+    if model._has(Feature.ENDLESS):
+        until = horizon_of(list(grid.scenarios()), max(record["times"] or [0]))
+        if size is None:  # as far as the result tells of it
+            reached = max(record["sizes"] or [1])
+            halt = Halt(min(reached, source.n_nodes) - 1, max(record["times"] or [-1.0]), -1.0)
     number, row = divmod(run, record["runs"])
-    start, scenario = rebuild(record["start"]), Scenario(model, ())
     plan = plan_lanes(source, [scenario], Output.TIMING) if record.get("lanes") else None
     lanes = plan is not None and row >= plan.first
-    outbreak = one_run(
-        source, scenario, start, seed_of_run(record["seed"], number, row, lanes), halt=halt
-    )
+    own_seed = seed_of_run(record["seed"], number, row, lanes)
+    outbreak = one_run(source, scenario, start, own_seed, until, halt)
     agrees = _agrees(outbreak, result, run, whole=size is None)
     if agrees is False:
         raise InputError(
@@ -93,7 +105,7 @@ def _agrees(outbreak: Outbreak, result: xr.Dataset, run: int, whole: bool) -> bo
         array.values.ravel()
         for array in xr.broadcast(result["run"], result["n_infected"], result["time_to_reach"])
     )
-    times = outbreak._times
+    times = outbreak._times[np.sort(np.unique(outbreak._nodes, return_index=True)[1])]
     known = (runs == run) & np.isfinite(recorded)
     if whole and np.any(sizes[known] > len(times)):
         return False

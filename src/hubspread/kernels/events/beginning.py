@@ -231,3 +231,5 @@ def finish(run: RunState, measures: MeasureTable | None) -> None:
                 run.protection[node] = 0
         record.exit_at = record.flags = record.status = 0
     tally[runs.INFECTED], tally[runs.REMOVED] = totals.cases, n_removed
+    if totals.ill:
+        tally[runs.EXTINCTION_TIME] = np.inf

@@ -158,6 +158,8 @@ def set_state(
     totals.changes += 1
     totals.infectious += np.int64(new.infects) - np.int64(old.infects)
     totals.ill += np.int64(new.ill) - np.int64(old.ill)
+    if totals.ill == 0 and old.ill:
+        run.tally[tally.EXTINCTION_TIME] = totals.time - totals.start
     run.nodes[node].flags |= WAS_ILL * new.ill
     flip(run.closed, node, is_open(run.closed, node) & (not new.open))
     run.states[node] = goal

@@ -39,6 +39,7 @@ def note_courses(
             end, np.int64(time_bits(recoveries[case] if recoveries[case] <= until else onset))
         )
     tally[runs.REMOVED], tally[runs.END_TIME] = n_recovered, time_of(end) - run.start
+    tally[runs.EXTINCTION_TIME] = tally[runs.END_TIME] if n_recovered == len(times) else np.inf
     if timelines is not None and timelines.last < just_before(until):
         is_anyone_left = len(times) + tally[runs.VACCINATED] < len(batch.state)
         for recovery in recoveries if is_anyone_left else recoveries[:0]:

@@ -114,7 +114,7 @@ def quarantine_curves(lab: Lab, family: str, n_nodes: int | None = None) -> xr.D
     """Sizes and the share of major outbreaks at both detections, and the ``runs`` behind them."""
     parts = []
     for job in quarantine(lab, family, n_nodes):
-        result = lab.result(job).drop_dims("n_infected", errors="ignore")
+        result = lab.result(job).drop_dims(["n_infected", "replicate", "order"], errors="ignore")
         parts.append(result.assign(runs=xr.full_like(result.transmissibility, job.total_runs, int)))
     if len(parts) == 1:
         return parts[0]

@@ -14,6 +14,7 @@ manual's page on epidemics derives them.
 """
 
 from .edge_based import edge_based_curve
+from .endemic import endemic_threshold
 from .rates import growth_rate, rate_for, transmissibility
 
-__all__ = ["edge_based_curve", "growth_rate", "rate_for", "transmissibility"]
+__all__ = ["edge_based_curve", "endemic_threshold", "growth_rate", "rate_for", "transmissibility"]

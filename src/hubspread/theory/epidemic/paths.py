@@ -19,6 +19,7 @@ import numpy as np
 
 from ...base.arrays import Array, Floats
 from ...base.errors import ArgumentError, InputError, NoFormulaError
+from ...models.contagions import DoseResponse, Synergy
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.spreading import Model
@@ -102,7 +103,10 @@ class Paths:
     def reproduction_number(self, point: Scenario) -> float:
         model = point.model
         if self._network._weighted and model._has(Feature.REINFORCEMENT):
-            raise NoFormulaError("Synergy has no meaning with weights", "read the network without.")
+            name = type(model).__name__
+            raise NoFormulaError(f"{name} has no formula with weights", "read the network without.")
+        if model._has(Feature.REINFORCEMENT) and not isinstance(model, Synergy | DoseResponse):
+            raise NoFormulaError("ThresholdModel has no formula with direction or PerNode")
         left = escaping_vaccination(self._network, point) if point.measures else None
         return self._number(self._chances(model)(model._rate), left)
 

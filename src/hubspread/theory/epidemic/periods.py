@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 
 from ...base.arrays import Floats
-from ...models.parameters import scalar
 from ...models.periods import (
+    Drawn,
     Exponential,
     Fixed,
     Gamma,
     LogNormal,
     Period,
     Weibull,
+    gamma_shape,
+    log_width,
     mean_of,
-    weibull_shape,
+    power_and_scale,
+    share_ended,
 )
 
-_Drawn: TypeAlias = Exponential | Gamma | LogNormal | Weibull
 _WIDEST_SCORE = 9
 
 
@@ -27,7 +28,7 @@ def lengths_and_weights(period: Period) -> tuple[Floats, Floats]:
     """A rule for means over the period: the trapezoid rule in its standard normal score."""
     if isinstance(period, Fixed):
         return np.array([mean_of(period)]), np.ones(1)
-    width = _log_width(period) if isinstance(period, LogNormal) else _shape(period) ** -0.5
+    width = log_width(period) if isinstance(period, LogNormal) else gamma_shape(period) ** -0.5
     scores = np.linspace(-_WIDEST_SCORE, _WIDEST_SCORE, round(90 * min(max(1, width), 50)))
     weights = np.exp(-(scores**2) / 2)
     return _at_scores(period, scores), weights / weights.sum()
@@ -52,45 +53,31 @@ def earliest_ends(periods: Sequence[Period]) -> list[tuple[Floats, Floats]]:
     for number in range(len(periods)):
         lengths, weights = np.array([limit]), np.array([float(number == np.argmin(fixed))])
         if number in drawn:
-            edges = _share_ended(drawn[number], times[times <= limit])
+            edges = share_ended(drawn[number], times[times <= limit])
             halves = np.diff(edges)[:, None] / 2
             shares = (edges[:-1, None] + halves * (1 + points)).ravel().clip(1e-300, ndtr(8))
             lengths, weights = _at_scores(drawn[number], ndtri(shares)), (halves * masses).ravel()
         for other in drawn.keys() - {number}:
-            weights = weights * (1 - _share_ended(drawn[other], lengths))
+            weights = weights * (1 - share_ended(drawn[other], lengths))
         rules.append((lengths, weights))
     total = sum(weights.sum() for _, weights in rules)
     return [(lengths, weights / total) for lengths, weights in rules]
 
 
-def _at_scores(period: _Drawn, scores: Floats) -> Floats:
+def _at_scores(period: Drawn, scores: Floats) -> Floats:
     """The quantiles at these standard normal scores."""
     from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr
 
     mean = mean_of(period)
     if isinstance(period, LogNormal):
-        width = _log_width(period)
+        width = log_width(period)
         return np.asarray(mean * np.exp(width * scores - width**2 / 2))
     if isinstance(period, Weibull):
-        power, scale = _power_and_scale(period)
+        power, scale = power_and_scale(period)
         return np.asarray(scale * (-log_ndtr(-scores)) ** (1 / power))
-    shape, tail = _shape(period), ndtr(-abs(scores))
+    shape, tail = gamma_shape(period), ndtr(-abs(scores))
     quantiles = np.where(scores < 0, gammaincinv(shape, tail), gammainccinv(shape, tail))
     return np.asarray(mean * quantiles / shape)
-
-
-def _share_ended(period: _Drawn, times: Floats) -> Floats:
-    from scipy.special import gammainc, ndtr
-
-    scaled = times / mean_of(period)
-    with np.errstate(divide="ignore", over="ignore"):
-        if isinstance(period, LogNormal):
-            width = _log_width(period)
-            return np.asarray(ndtr(np.log(scaled) / width + width / 2))
-        if isinstance(period, Weibull):
-            power, scale = _power_and_scale(period)
-            return np.asarray(-np.expm1(-((times / scale) ** power)))
-    return np.asarray(gammainc(_shape(period), _shape(period) * scaled))
 
 
 def share_beyond(period: Period, starts: Floats, width: float) -> Floats:
@@ -100,14 +87,14 @@ def share_beyond(period: Period, starts: Floats, width: float) -> Floats:
     mean = mean_of(period)
     if isinstance(period, Fixed):
         return np.asarray(np.clip((mean - starts) / width, 0, 1))
-    shape, edges = _shape(period), np.append(starts, starts[-1] + width)
+    shape, edges = gamma_shape(period), np.append(starts, starts[-1] + width)
     scaled = np.maximum(edges / mean, 1e-300)
     if isinstance(period, LogNormal):
-        spread = _log_width(period)
+        spread = log_width(period)
         scores = spread / 2 - np.log(scaled) / spread
         weighted, plain = ndtr(scores), ndtr(scores - spread)
     elif isinstance(period, Weibull):
-        power, scale = _power_and_scale(period)
+        power, scale = power_and_scale(period)
         hazard = np.exp(np.minimum(power * np.log(scaled * mean / scale), 700))
         weighted, plain = gammaincc(1 + 1 / power, hazard), np.exp(-hazard)
     else:
@@ -131,10 +118,10 @@ def log_laplace(period: Period, decay: float) -> float:
     if isinstance(period, Fixed):
         return -decay * mean
     # A Weibull period whose sd is its mean is exponential; a wider one has a longer tail.
-    if isinstance(period, LogNormal) or (isinstance(period, Weibull) and _shape(period) != 1):
+    if isinstance(period, LogNormal) or (isinstance(period, Weibull) and gamma_shape(period) != 1):
         from scipy.special import logsumexp
 
-        if decay < 0 and (isinstance(period, LogNormal) or _shape(period) < 1):
+        if decay < 0 and (isinstance(period, LogNormal) or gamma_shape(period) < 1):
             return math.inf
         lengths, weights = lengths_and_weights(period)
         ended = float(weights @ -np.expm1(np.minimum(-decay * lengths, 700)))
@@ -143,7 +130,7 @@ def log_laplace(period: Period, decay: float) -> float:
             if abs(ended) < 0.5
             else float(logsumexp(-decay * lengths, b=weights))
         )
-    shape = _shape(period)
+    shape = gamma_shape(period)
     scaled = decay * mean / shape
     return -shape * math.log1p(scaled) if scaled > -1 else math.inf
 
@@ -156,21 +143,7 @@ def chance_within(period: Period, rate: float) -> float:
 def chances_within(period: Period, rates: Floats) -> Floats:
     """`chance_within` at many rates."""
     if isinstance(period, Exponential | Gamma):
-        shape = _shape(period)
+        shape = gamma_shape(period)
         return np.asarray(-np.expm1(-shape * np.log1p(rates * mean_of(period) / shape)))
     lengths, weights = lengths_and_weights(period)
     return np.asarray(-np.expm1(-np.outer(rates, lengths)) @ weights)
-
-
-def _log_width(period: LogNormal) -> float:
-    return math.sqrt(math.log1p(1 / _shape(period)))
-
-
-def _power_and_scale(period: Weibull) -> tuple[float, float]:
-    power = weibull_shape(scalar(period.sd) / mean_of(period))
-    return power, mean_of(period) / math.gamma(1 + 1 / power)
-
-
-def _shape(period: _Drawn) -> float:
-    """(mean / sd)^2."""
-    return 1.0 if isinstance(period, Exponential) else (mean_of(period) / scalar(period.sd)) ** 2

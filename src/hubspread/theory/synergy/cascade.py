@@ -14,11 +14,10 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import NoFormulaError
 from ..branching import Branching
+from ..exposures import MOST_EXPOSURES, infection, terms
 from ..generating import Contacts, Population
 from ..roots import falling_root
-from .exposures import infection, terms
 
-MOST_EXPOSURES = 256
 _LOG_ODDS = np.concatenate(
     [-40 * 1.25 ** np.arange(12, 0, -1), np.arange(-40, -14, 1 / 2), np.arange(-14, 6, 1 / 16)]
 )

@@ -3,10 +3,10 @@
 from typing import Any
 
 from ...base import checks
+from ...models.contagions import Synergy
 from ...models.grid import Scenario
 from ...models.measures import Measures
 from ...models.parameters import Values, scalar
-from ...models.spreading import Synergy
 from ...models.vaccinations import PriorVaccination
 from ..arguments import Result, for_each_network, over_grid, over_grid_and
 from ..setting import Setting, grid_for, only_vaccination

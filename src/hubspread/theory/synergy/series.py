@@ -13,9 +13,9 @@ from typing import Any
 
 from ...base import checks
 from ...base.errors import InputError
+from ...models.contagions import Synergy
 from ...models.grid import Scenario
 from ...models.parameters import Values, scalar
-from ...models.spreading import Synergy
 from ...networks.degrees import DegreeDistribution, PowerLaw
 from ..arguments import Result, as_degrees, for_each_network, over_grid, over_grid_and
 from ..generating import continued_moment, excess_moment, precise

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...base import checks
+from ...models.contagions import Synergy
 from ...models.grid import Grid
 from ...models.parameters import Values
-from ...models.spreading import DiscreteSIR, Synergy
+from ...models.spreading import DiscreteSIR
 from .. import branching
 from ..arguments import Result, as_degrees, for_each_network, over_grid, over_values
 from ..setting import Setting, grid_for

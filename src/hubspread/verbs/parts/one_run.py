@@ -25,7 +25,7 @@ from ...kernels import batch as tally
 from ...kernels.batch import KEEP_STATE, Halt
 from ...kernels.events.state import NO_INFECTION
 from ...kernels.moments import MARGIN
-from ...kernels.states import IMMUNE, SUSCEPTIBLE
+from ...kernels.states import IMMUNE, INFECTIOUS, SUSCEPTIBLE
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.spreading import Model, why_endless
@@ -101,7 +101,7 @@ def _make(
         has_clock and halt != NEVER and Feature.RECOVERY in features
     ):
         output = Output.HISTORY
-    engine, history, later = choose(output, features), None, []
+    engine, history, later = choose(output, features), None, list[Array]()
     if Output.HISTORY in engine.outputs:
         history = _without_rounding(
             engine.history(block, scenario, start, until, batch)[:-1], network
@@ -113,16 +113,14 @@ def _make(
         block.workspace.check()
         trace, count = batch.trace, int(batch.tallies[0, tally.INFECTED])
         kept = np.argsort(trace.times[:count], kind="stable")
-        kept = (
-            kept[: max(halt.size + 1, int(batch.tallies[0, tally.INDEX_CASES]))]
-            if has_clock
-            else kept
-        )
+        n_kept = max(halt.size + 1, int(batch.tallies[0, tally.INDEX_CASES]))
+        kept, dropped = kept[:n_kept], kept[n_kept:]
+        batch.state[trace.nodes[dropped]] = SUSCEPTIBLE
         nodes, infectors, times = trace.nodes[kept], trace.infectors[kept], trace.times[kept]
         later = (
             [moments[kept] for moments in courses_of(block, scenario, count)]
             if has_clock
-            else [times + 1]
+            else [np.where(batch.state[nodes] == INFECTIOUS, np.inf, times + 1)]
         )
         later = [np.where(moments <= until * (1 + MARGIN), moments, np.inf) for moments in later]
         if has_clock:

@@ -32,6 +32,8 @@ _MEANS = "infected", "removed", "isolated", "vaccinated", "quarantine_time"
 _MAJOR, _MAJOR_MASS, _BOTH = range(5, 8)
 COSTS = "quarantine_time", "tests", "doses", "quarantine_time_well"
 _COLUMNS = *_MEANS, "outbreak_probability", "", "", *COSTS[1:]
+#: Of the moments of the size that are kept for each network, or else for each batch of runs.
+ORDERS, _BATCHES = np.arange(1, 5), 32
 
 
 def can_sweep(ensemble: Ensemble, scenario: Scenario) -> bool:
@@ -71,20 +73,24 @@ class SizeStudy:
         n_rows = len(self.scenarios) * (1 + self._n_groups)
         mean, squares = np.empty((2, n_rows, len(_COLUMNS)))
         histogram = np.zeros((len(self.scenarios), len(edges) - 1))
+        powers = np.empty((len(block.runs), len(self.scenarios), len(ORDERS)))
         features_of_point = features_in(block, Output.TALLIES, self.scenarios, self.start)
         for curve in self._curves:
             scenarios = [self.scenarios[index] for index in curve]
             features = features_of_point[curve[0]]
             if self.swept[curve[0]]:
                 engine = choose(Output.SWEEPS, features)
-                *means, histogram[curve] = engine.sweeps(block, scenarios, self.start, self._cut)
-                moments = Moments.of(self._samples(*means))
+                swept = engine.sweeps(block, scenarios, self.start, self._cut)
+                histogram[curve], powers[:, curve] = swept.histograms, swept.size_moments
+                samples = self._samples(swept.tallies, swept.major_shares, swept.major_masses)
+                moments = Moments.of(samples)
                 mean[curve], squares[curve] = moments.mean, moments.squares
                 continue
             made = self._tallies(block, scenarios, features, limit)
             for index, (tallies, by_group) in zip(curve, made, strict=True):
                 bins = np.searchsorted(edges, tallies[:, tally.INFECTED].astype(int), "right") - 1
                 histogram[index] = np.bincount(bins, minlength=len(edges) - 1)
+                powers[:, index] = np.vander(tallies[:, tally.INFECTED], 5, increasing=True)[:, 1:]
                 size = tallies[:, _MEANS.index(self.major_by)]
                 major = size > self._cut
                 moments = Moments.of(self._samples(tallies, major, major * size))
@@ -92,10 +98,11 @@ class SizeStudy:
                 if by_group is not None:
                     first = len(self.scenarios) + index * self._n_groups
                     rows, majors = slice(first, first + self._n_groups), major[:, None]
-                    samples = plain_tallies(by_group), majors, majors * by_group
-                    moments = Moments.of(self._samples(*samples))
+                    samples = self._samples(plain_tallies(by_group), majors, majors * by_group)
+                    moments = Moments.of(samples)
                     mean[rows], squares[rows] = moments.mean, moments.squares
-        return {"mean": mean, "squares": squares, "histogram": histogram}
+        sums = _sums_by_batch(powers)
+        return {"mean": mean, "squares": squares, "histogram": histogram, "powers": sums}
 
     @property
     def _n_groups(self) -> int:
@@ -139,11 +146,15 @@ class SizeStudy:
     def estimate(self, results: Iterable[tuple[int, range, Arrays]]) -> Arrays:
         """Means and standard errors. Over several networks, each network's mean is one sample."""
         over_networks, pooled, histogram = Moments(), Moments(), np.zeros(())
+        by_network = []
         for _, blocks in itertools.groupby(results, key=lambda result: result[0]):
-            over_runs = Moments()
+            over_runs, by_batch = Moments(), np.zeros((_BATCHES, len(self.scenarios), len(ORDERS)))
             for _, runs, arrays in blocks:
                 over_runs += Moments(len(runs), arrays["mean"].T, arrays["squares"].T)
                 histogram = histogram + arrays["histogram"]
+                batches = np.array(runs[:_BATCHES]) % _BATCHES
+                by_batch[batches] += arrays.get("powers", np.nan)  # older checkpoints lack them
+            by_network.append(by_batch.sum(axis=0) / over_runs.count)
             over_networks += Moments(1, over_runs.mean, 0.0)
             pooled += over_runs
         moments = over_networks if over_networks.count > 1 else pooled
@@ -170,6 +181,9 @@ class SizeStudy:
             overall, by_group = np.split(array, [len(points)])
             grouped = name.startswith(("infected", "major_size"))
             values[name] = by_group.reshape(len(points), -1) if grouped else overall
+        counts = np.bincount(np.arange(int(over_runs.count)) % _BATCHES)[:, None, None]
+        replicates = by_network if len(by_network) > 1 else by_batch[: len(counts)] / counts
+        values["size_moments"] = np.swapaxes(replicates, 0, 1) / float(self.n_nodes) ** ORDERS
         return values | {"size_histogram": histogram / pooled.count}
 
     def _varies(self, index: int, n_networks: int) -> set[str]:
@@ -193,6 +207,14 @@ class SizeStudy:
             "tests": finds,
         } | dict.fromkeys(("isolated", "quarantine_time", "quarantine_time_well"), held)
         return {name for name in varies if varies[name]}
+
+
+def _sums_by_batch(by_run: Floats) -> Floats:
+    """Runs are dealt to the batches in turn. The first sum is that of the first run's batch."""
+    n_whole = len(by_run) // _BATCHES * _BATCHES
+    sums = by_run[:n_whole].reshape(-1, _BATCHES, *by_run.shape[1:]).sum(axis=0)
+    sums[: len(by_run) - n_whole] += by_run[n_whole:]
+    return np.asarray(sums[: len(by_run)])
 
 
 def _major_size(moments: Moments) -> tuple[Floats, Floats]:

@@ -13,10 +13,11 @@ import math
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.compiling import helper, kernel
-from ..generating import Contacts
+from ..base.arrays import Floats
+from ..base.compiling import helper, kernel
+from .generating import Contacts
 
+MOST_EXPOSURES = 256
 _ALMOST_ONE = 1 - 2.0**-53
 
 
