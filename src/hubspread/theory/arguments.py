@@ -35,7 +35,7 @@ def for_each_network(formula: _Formula) -> _Formula:
 
     @wraps(formula)
     def swept(degrees: Any, *arguments: Any, **options: Any) -> Any:
-        if "model" not in signature.parameters:
+        if not {"model", "infectious_period"} & signature.parameters.keys():  # either takes a model
             _refuse_model(formula.__name__, signature, [*arguments, *options.values()])
         own, starts, sizes = network_axes(degrees), network_axes(options.get("start")), {}
         if np.ndim(options.get("n_nodes", 0)):
