@@ -6,6 +6,8 @@ import warnings
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import eigs
 
 import hubspread as hs
 from hubspread import theory
@@ -129,3 +131,16 @@ def test_enron(public_networks):
     )
     by_degrees = theory.final_size(network, hs.DiscreteSIR(values))
     assert by_degrees.values == pytest.approx([0.168, 0.484, 0.775], abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.watts_strogatz_graph(3000, 6, 0.01, seed=1), nx.ladder_graph(1500)]
+)
+def test_networks_with_hardly_a_spectral_gap(graph):
+    links = nx.to_scipy_sparse_array(graph, dtype=float)
+    one, degrees = sparse.eye_array(len(graph)), sparse.diags_array(links.sum(axis=1))
+    matrix = sparse.block_array([[links, one - degrees], [one, None]]).tocsc()
+    largest = eigs(matrix, 1, sigma=degrees.data.max() - 0.9, v0=np.ones(2 * len(graph)))[0][0].real
+    assert threshold(graph) == pytest.approx(1 / largest, rel=1e-9)
+    half = hs.RandomVaccination(0.25)
+    assert threshold(graph, half) == pytest.approx(1 / largest / 0.75, rel=1e-9)

@@ -10,6 +10,7 @@ A node's row of the adjacency holds the messages that it receives.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +23,8 @@ from ..networks.network import Network
 
 _TOLERANCE = 1e-11
 _SMALL_CORE = 200
+_NEARLY_ONE = 1 - 1e-9
+_FINEST = 1e-8  # residual of an eigenvector
 _MOST_COMPONENTS = 100  # more can tie for the largest only where all are tiny
 
 
@@ -119,60 +122,95 @@ def _carriers(vector: Floats) -> float:
     return float(squares.sum() ** 2 / (squares @ squares))
 
 
+class _IharaBass:
+    """The matrix H(T), which is positive definite below the threshold, and only there.
+
+    For link weights t = T sqrt(s_i s_j), it has 1 + sum t^2 / (1 - t^2) on the diagonal, and
+    -t / (1 - t^2) off it. At the threshold it has a positive eigenvector with the eigenvalue 0.
+    """
+
+    def __init__(self, links: Any, shares: Floats) -> None:
+        self._links, self._rows = links, np.repeat(np.arange(len(shares)), np.diff(links.indptr))
+        # Few links differ in strength, so the form x H x is summed by kind of link.
+        strengths = np.sqrt(shares[self._rows] * shares[links.indices])
+        self._strengths = np.unique(strengths)
+        self._kinds = np.searchsorted(self._strengths, strengths)
+
+    def parts(self, transmissibility: float) -> tuple[Floats, Any]:
+        """The diagonal, and minus the rest."""
+        from scipy.sparse import csr_array
+
+        links, t = self._links, transmissibility * self._strengths
+        off = t / (1 - t * t)
+        diagonal = 1 + np.add.reduceat((t * off)[self._kinds], links.indptr[:-1])
+        return diagonal, csr_array((off[self._kinds], links.indices, links.indptr), links.shape)
+
+    def upper_bound(self, x: Floats, high: float) -> float:
+        """Where x H x falls to 0, or else ``high``. Its error is the square of that of x."""
+        from scipy.optimize import brentq
+
+        own, other, norm = x[self._rows], x[self._links.indices], np.square(x).sum()
+        products = np.bincount(self._kinds, own * other)
+        differences = np.bincount(self._kinds, np.square(own - other) / 2)
+
+        def form(transmissibility: float) -> float:
+            t = transmissibility * self._strengths
+            return float(norm + np.sum(t * (t * differences / (1 - t) - products) / (1 + t)))
+
+        return float(brentq(form, 0, high, xtol=1e-16)) if form(high) < 0 else high
+
+
 def _onset(links: Any, shares: Floats) -> _Threshold:
     """For a network with no leaf and no bare ring."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+    from scipy.sparse.linalg import ArpackError
 
+    matrix, found = _IharaBass(links, shares), None
     if len(shares) > _SMALL_CORE:
-        offsets, senders, reverse = _rows(links)
-        starts, factors = offsets[:-1].astype(np.intp), shares[senders]
-
-        def step(messages: Floats) -> Floats:
-            return factors * (np.add.reduceat(messages, starts)[senders] - messages[reverse])
-
-        matrix = LinearOperator((len(senders),) * 2, step, dtype=np.float64)
-        try:
-            value, vector = eigs(matrix, 1, which="LR", v0=factors, ncv=16, maxiter=60, tol=1e-11)
-            received = np.add.reduceat(abs(vector[:, 0]), starts)
-            return _Threshold(float(1 / value[0].real), _carriers(received))
-        except ArpackError:
-            pass  # chains and lattices: no spectral gap, but cheap to factorise
-    return _onset_by_bisection(links, shares)
+        with suppress(ArpackError):  # chains and lattices: no spectral gap, but cheap to factorise
+            found = _by_eigenvectors(matrix, np.ones(len(shares)))
+    threshold, vector = found or _by_factorising(matrix, np.ones(len(shares)))
+    if threshold == _NEARLY_ONE:
+        return _Threshold(math.inf if (shares < 1).any() else 1.0, len(shares))
+    return _Threshold(threshold, _carriers(vector))
 
 
-def _onset_by_bisection(links: Any, shares: Floats) -> _Threshold:
-    """Below the threshold, and only there, H x = 1 has a positive solution.
+def _by_eigenvectors(matrix: _IharaBass, x: Floats) -> tuple[float, Floats]:
+    """The lowest eigenvector at one upper bound gives the next, and these fall quadratically."""
+    from scipy.sparse.linalg import eigsh
 
-    H is the Ihara-Bass matrix for link weights t = T sqrt(s_i s_j): 1 + sum t^2 / (1 - t^2) on
-    the diagonal, and -t / (1 - t^2) off it.
-    """
-    from scipy.sparse import csr_array, diags_array
+    high, tolerance = matrix.upper_bound(x, _NEARLY_ONE), 1e-2
+    while True:
+        diagonal, rest = matrix.parts(min(high, 0.9999))  # nearer 1, rounding takes over
+        scale = diagonal**-0.5
+        rest.data *= np.repeat(scale, np.diff(rest.indptr)) * scale[rest.indices]
+        start = x / scale + 1e-2 * x.mean()  # no corner of the network may be left out
+        x = scale * abs(eigsh(rest, 1, which="LA", v0=start, maxiter=60, tol=tolerance)[1][:, 0])
+        previous, high = high, matrix.upper_bound(x, high)
+        if tolerance == _FINEST and previous - high <= 1e-6 * high:
+            return high, x
+        tolerance = max(_FINEST, min(tolerance, 1 - high / previous) / 100)
+
+
+def _by_factorising(matrix: _IharaBass, x: Floats) -> tuple[float, Floats]:
+    """Only below the threshold has H y = x a positive solution, which is nearer the eigenvector."""
+    from scipy.sparse import diags_array
     from scipy.sparse.linalg import splu
 
-    strengths = np.sqrt(np.repeat(shares, np.diff(links.indptr)) * shares[links.indices])
-
-    solutions = [np.ones(len(shares))]  # just below the threshold, x is the eigenvector
-
-    def is_below(transmissibility: float) -> bool:
-        t = transmissibility * strengths
-        off = t / (1 - t * t)
-        diagonal = 1 + np.add.reduceat(t * off, links.indptr[:-1])
-        matrix = diags_array(diagonal) - csr_array((off, links.indices, links.indptr), links.shape)
-        try:
-            factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-        except RuntimeError:  # singular: exactly at the threshold
-            return False
-        if below := bool(((solution := factors.solve(np.ones(len(shares)))) > 0).all()):
-            solutions[0] = solution
-        return below
-
-    low, high = 0.0, 1 - 1e-9
-    if is_below(high):
-        return _Threshold(math.inf if (shares < 1).any() else 1.0, len(shares))
+    low, high, step = 0.0, matrix.upper_bound(x, _NEARLY_ONE), 0.01
     while high - low > 1e-12 * high:
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_below(middle) else (low, middle)
-    return _Threshold(high, _carriers(solutions[0]))
+        diagonal, rest = matrix.parts(trial := high - step * (high - low))
+        try:
+            whole = (diags_array(diagonal) - rest).tocsc()
+            solve = splu(whole, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+        except RuntimeError:  # singular: exactly at the threshold
+            return trial, x
+        if (solve(np.ones(len(x))) > 0).all():
+            for _ in range(4):
+                x = solve(x / x.max())
+            low, high, step = trial, matrix.upper_bound(x, high), 0.002
+        else:
+            high, step = trial, min(0.5, 10 * step)
+    return high, x
 
 
 def _largest_fixed_point(sweep: Callable[[Floats], Floats], messages: Floats) -> Floats:
