@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..base.arrays import Flags, Floats, Indices
 from ..base.compiling import helper, inlined, is_raised
 from ..base.streams import Key, below, bits
-from .rows import flip
+from .rows import bits_where
 from .states import IMMUNE, INFECTIOUS, SUSCEPTIBLE
 from .vaccination import Campaign, vaccinate
 
@@ -141,9 +141,8 @@ def begin_run(batch: Batch, row: int, nodes: Indices) -> int:
         state[node] -= _RESERVED
     for position in range(count):
         state[nodes[position]] = SUSCEPTIBLE
-    if n_immune:
-        for node in range(len(state)):
-            flip(batch.closed, node, state[node] == IMMUNE)
+    for word in range(len(batch.closed) if n_immune else 0):
+        batch.closed[word] ^= bits_where(state, word, IMMUNE)
     tally[VACCINATED], tally[WASTED_DOSES], tally[INDEX_CASES] = n_immune, n_doses - n_immune, count
     return count
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.arrays import Array, Indices
 from ..base.compiling import inlined, prefetch
 from ..networks.adjacency import Adjacency
+from .lanes.vectors import filled, less_bits, load
 
 #: How many nodes ahead to ask for a row's offsets, and then for the row.
 OFFSETS_AHEAD, ROW_AHEAD = 24, 12
@@ -62,6 +63,18 @@ def is_open(closed: Indices, node: Any) -> Any:
 def flip(closed: Indices, node: Any, wanted: Any = True) -> None:
     bit = np.uint32(wanted) << (np.uint32(node) & np.uint32(31))
     closed[np.uint32(node) >> np.uint32(5)] ^= bit
+
+
+@inlined
+def bits_where(values: Array, word: Any, wanted: Any) -> Any:
+    """A bit for each of the 32 bytes from ``32 * word`` on that equals ``wanted``."""
+    if 32 * word + 32 <= len(values):
+        own, other = load(values, word), filled(np.uint8(wanted))
+        return np.uint32(~(less_bits(own, other) | less_bits(other, own)))
+    found = np.uint32(0)
+    for node in range(32 * word, len(values)):
+        found = np.uint32(found | np.uint32(values[node] == wanted) << (node & 31))
+    return found
 
 
 @inlined

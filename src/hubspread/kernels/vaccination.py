@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Flags, Floats, Indices, Integers
-from ..base.compiling import helper, inlined
+from ..base.compiling import helper, inlined, lowest_bit
 from ..base.streams import Key, below, bits, exponential, uniform
 from ..networks.adjacency import Adjacency
+from .rows import bits_where
 from .states import IMMUNE, INFECTIOUS
 
 AT_RANDOM, BY_ACQUAINTANCE, BY_DEGREE, BY_DRAWS = range(4)
@@ -40,9 +41,64 @@ def vaccinate(campaign: Campaign, key: Key, state: Flags, chosen: Indices) -> tu
     """Mark the immune in ``state``, which holds the index cases. Return them and the doses."""
     n_doses, n_immune = len(campaign.listed), _immunise(state, campaign.listed)
     for turn in range(len(campaign.schemes)):
-        count = choose(campaign, turn, bits(key, turn), state, chosen)
-        n_doses, n_immune = n_doses + count, n_immune + _immunise(state, chosen[:count])
+        own_key = bits(key, turn)
+        if campaign.schemes[turn] in (AT_RANDOM, BY_DEGREE) and not len(campaign.ranks):
+            count, n_new = _race_by_lots(campaign, turn, own_key, state, chosen)
+        else:
+            count = choose(campaign, turn, own_key, state, chosen)
+            n_new = _immunise(state, chosen[:count])
+        n_doses, n_immune = n_doses + count, n_immune + n_new
     return n_immune, n_doses
+
+
+@helper
+def _race_by_lots(
+    campaign: Campaign, turn: int, key: Key, state: Flags, tied: Indices
+) -> tuple[int, int]:
+    """Immunise the winners of a race. Return their number, and that of the newly immune.
+
+    Each node's lot is one byte, which ranks before its priority. Bytes are compared many at a
+    time, and that settles everyone except the few who tie with the last winner.
+    """
+    offsets, priorities, n_nodes = campaign.offsets, campaign.priorities, len(state)
+    lots, words = priorities.view(np.uint8)[:n_nodes], priorities.view(np.uint64)
+    by_degree, lot_key = campaign.schemes[turn] == BY_DEGREE, bits(key, n_nodes)
+    for word in range(0 if by_degree else (n_nodes + 7) // 8):
+        words[word] = bits(lot_key, word)
+    for node in range(n_nodes if by_degree else 0):
+        lots[node] = 255 - min(np.uint32(offsets[node + 1] - offsets[node]), np.uint32(255))
+    doses, last = min(campaign.doses[turn], campaign.most), 0
+    for bit in range(7, -1, -1):
+        last += (_count_below(lots, last + (1 << bit), state, INFECTIOUS) <= doses) << bit
+    n_tied, n_sure = 0, _count_below(lots, last, state, INFECTIOUS)
+    n_new = n_sure
+    for word in range((n_nodes + 31) // 32):
+        found = np.uint64(bits_where(lots, word, last))
+        while found:
+            tied[n_tied] = node = 32 * word + lowest_bit(found)
+            n_tied, found = n_tied + (state[node] != INFECTIOUS), found & (found - np.uint64(1))
+    if turn or len(campaign.listed):
+        n_new += _count_below(lots, last, state, IMMUNE) - _count_below(lots, last, state, _NAMED)
+    for node in range(n_nodes):
+        wins = (lots[node] < np.uint8(last)) & (state[node] != INFECTIOUS)
+        state[node] = np.uint8(IMMUNE) if wins else state[node]
+    for place, node in enumerate(tied[:n_tied]):  # the lots are no longer needed
+        priorities[place] = uniform(key, node) - (offsets[node + 1] - offsets[node]) * by_degree
+    n_drawn = min(doses - n_sure, n_tied)
+    _move_lowest_first(priorities, tied, n_tied, n_drawn)
+    return n_sure + n_drawn, n_new + _immunise(state, tied[:n_drawn])
+
+
+@inlined
+def _count_below(lots: Flags, bound: int, state: Flags, unless: int) -> int:
+    total = 0
+    for first in range(0, len(lots), 128):
+        count = np.uint8(0)  # a vector holds 32 such counters
+        for node in range(np.uint64(first), np.uint64(min(first + 128, len(lots)))):
+            counts = (lots[node] < np.uint8(bound)) & (state[node] != np.uint8(unless))
+            count = np.uint8(count + counts)
+        total += int(count)
+    return total
 
 
 @inlined

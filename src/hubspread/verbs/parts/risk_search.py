@@ -17,6 +17,7 @@ from .size_study import SizeStudy, can_sweep
 
 LEVELS, DEFAULT_RUNS = 1000, 2000
 _SWEEP_WORK = 4e6  # nodes swept at each setting, when the user gives no number of runs
+_RUNS_A_BLOCK = 200  # most runs are tiny or stop early, and a block has a cost of its own
 _UNSEEN = 3.7  # an outcome that n samples all missed may still have a chance of this / n
 MAYBE, LIKELY, SURELY = range(3)
 
@@ -89,7 +90,9 @@ class RiskSearch:
             only_probability=only_probability,
         )
         step = f"{self.name}/{level}/{'risk' if only_probability else 'sizes'}"
-        return study.estimate(ensemble.results(study, step=step, runs=runs or self._runs))
+        at_least = 1 if self._sweeps or ensemble.older_job else _RUNS_A_BLOCK
+        blocks = ensemble.results(study, step=step, runs=runs or self._runs, at_least=at_least)
+        return study.estimate(blocks)
 
     @property
     def _sweeps(self) -> bool:
