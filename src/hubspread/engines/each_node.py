@@ -8,12 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
-from ..base.streams import stream_key
-from ..kernels.batch import INFECTED, KEEP_TRACE, Batch
+from ..kernels.batch import INFECTED, KEEP_TALLY, KEEP_TRACE, Batch
 from ..kernels.moments import MARGIN
 from ..models.grid import Scenario
 from ..models.starts import RandomNodes
-from .batches import halt_after, new_batch
+from .batches import NEVER, halt_after, new_batch
 from .beginning import Start
 from .block import Block
 from .engine import Engine, Kernel
@@ -35,11 +34,20 @@ def sizes_from_each(
     """Make the block's runs from each node in turn, and add up their sizes and squared sizes."""
     kernel = engine.kernel(block, scenario, until)
     batch = _batch(block, scenario, RandomNodes(), until)._replace(n_random=0)
-    for node in np.setdiff1d(np.arange(block.site.n_nodes), batch.campaign.listed):
-        key, named = stream_key(int(block.key), node), np.array([node], np.uint32)
-        for rows, _ in _infected(kernel, block, batch._replace(key=key, named=named)):
-            sizes = np.bincount(rows).astype(np.float64)
-            sums[:, node] += sizes.sum(), sizes @ sizes
+    if only_counts := until == np.inf or engine.keeps_to_until:  # a trace would have to be sorted
+        batch = batch._replace(keep=KEEP_TALLY, halt=NEVER)
+    nodes = np.setdiff1d(np.arange(block.site.n_nodes), batch.campaign.listed).astype(np.uint32)
+    keys = np.random.default_rng(block.key).integers(2**64, size=len(sums[0]), dtype=np.uint64)
+    for place, node in enumerate(nodes):
+        tallies = np.zeros_like(batch.tallies)
+        own = batch._replace(key=keys[node], named=nodes[place : place + 1], tallies=tallies)
+        if only_counts:
+            kernel(own)
+            block.workspace.check()
+            sizes = tallies[:, INFECTED]
+        else:
+            sizes = np.concatenate([np.bincount(rows) for rows, _ in _infected(kernel, block, own)])
+        sums[:, node] += sizes.sum(), np.square(sizes, dtype=np.float64).sum()
 
 
 def listed_nodes(block: Block, scenario: Scenario) -> Indices:

@@ -53,6 +53,7 @@ class Engine:
     needs: ClassVar[Feature]
     allows: ClassVar[Feature]
     counts_links: ClassVar[bool] = False  # whether its traces hold degrees and boundaries
+    keeps_to_until: ClassVar[bool] = False  # whether its kernel infects nobody after ``until``
 
     def accepts(self, output: Output, features: Feature) -> bool:
         handled = self.needs in features and features in self.needs | self.allows

@@ -1,7 +1,7 @@
 """SI, SIR and SEIR in time, where no measure responds to cases."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -33,15 +33,16 @@ class ShortestPaths(Engine):
     needs = Feature.CONTINUOUS_TIME
     allows = ON_ANY_NETWORK | Feature.LATENCY | Feature.RECOVERY | Feature.DISTANCING
     allows |= Feature.TIMED_CONTACTS
+    keeps_to_until = True
 
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
-        return partial(_run, block, scenario, until, NO_CENSUS)
+        return _prepared(block, scenario, until, NO_CENSUS)
 
     def census(
         self, block: Block, scenario: Scenario, start: Start, until: float, census: Census
     ) -> Floats:
         batch = new_batch(block, scenario, start)
-        _run(block, scenario, until, census, batch)
+        _prepared(block, scenario, until, census)(batch)
         block.workspace.check()
         return batch.tallies
 
@@ -54,13 +55,10 @@ def courses_of(block: Block, scenario: Scenario, count: int) -> list[Floats]:
     return [block.workspace.array(name, count, np.float64) for name in names]
 
 
-def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: Batch) -> int:
+def _prepared(block: Block, scenario: Scenario, until: float, census: Census) -> Kernel:
+    """All that batches share is set up once, since it would outweigh a few short runs."""
     site, model, scratch = block.built, scenario.model, block.workspace.array
-    links, latent, n_cases = (
-        lower_links(block, scenario.controls),
-        span(model._latent),
-        len(batch.trace.nodes),
-    )
+    links, latent = lower_links(block, scenario.controls), span(model._latent)
     offset = 0.0
     if links.timelines is None and not len(links.windows.ends) and model._rate:
         strength = site.kept("typical strength", partial(_typical_strength, site.network))
@@ -71,8 +69,10 @@ def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: 
     cell = (min(census.times[-1], 1e300) or 1.0) / (_CELLS_A_TIME * n_points) if n_points else 1.0
     guide = np.searchsorted(census.times, 0.999999 * cell * np.arange(_CELLS_A_TIME * n_points + 2))
 
-    def run(agenda: Array, chunks: Array, _growths: int) -> int:
-        search = tables.PathSearch(
+    @cache
+    def search_for(n_cases: int) -> partial[tables.PathSearch]:
+        return partial(
+            tables.PathSearch,
             links,
             model._rate,
             latent,
@@ -94,14 +94,18 @@ def _run(block: Block, scenario: Scenario, until: float, census: Census, batch: 
             scratch("bins", 3 * n_bins, np.int32).reshape(n_bins, 3),
             scratch("marks", 8 * (n_bins // 8 + 1), np.uint8),
             np.zeros(CENSUS_COLUMNS, np.int64),
-            agenda,
-            chunks,
         )
-        return spread_by_paths(search, census, batch)
 
-    made = with_agenda(block, batch, run)
-    block.outlasted.append((int(batch.tallies[:made, OUTLASTED].sum()), made))
-    return made
+    def kernel(batch: Batch) -> int:
+        def run(agenda: Array, chunks: Array, _growths: int) -> int:
+            search = search_for(len(batch.trace.nodes))(agenda, chunks)
+            return spread_by_paths(search, census, batch)
+
+        made = with_agenda(block, batch, run)
+        block.outlasted.append((int(batch.tallies[:made, OUTLASTED].sum()), made))
+        return made
+
+    return kernel
 
 
 def _typical_strength(network: Network) -> float:

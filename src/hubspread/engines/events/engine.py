@@ -33,6 +33,7 @@ class Events(Engine):
     allows |= Feature.DETECTION | Feature.LIMITED_RESPONSE | Feature.CASE_FINDING | Feature.ROLLOUT
     allows |= Feature.SELECTIVE_DISTANCING | Feature.WEEKDAYS
     allows |= Feature.STARTING_STATES | Feature.BREAKDOWN
+    keeps_to_until = True
 
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
         return self.kernel_from(block, scenario, [], until)
