@@ -23,6 +23,7 @@ from .tables import DETAIL, DegreeTable, degree_table, is_unbounded
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _UNDERFLOW = 750.0  # exp(-750) is 0
+_SURE_HITS = 40.0  # 1 - exp(-40) is 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Contacts:
 
     def some(self, chance: float) -> float:
         """C(chance): the probability of at least one hit."""
-        rows, missed = self._log_misses(chance)
+        rows, missed = self._log_misses(chance, _SURE_HITS)
         hit = -np.expm1(self.counts[:rows] * missed)
         return min(1.0, float(self.weights[:rows] @ hit + self.beyond[rows]))
 
@@ -69,9 +70,11 @@ class Contacts:
         least = chance * float(self.openness[0])
         return int(self.counts.searchsorted(hits / least + 2 if least else math.inf))
 
-    def _log_misses(self, chance: float) -> tuple[int, Floats]:
+    def _log_misses(self, chance: float, hits: float = _UNDERFLOW) -> tuple[int, Floats | float]:
         """The rows that can escape being hit, and the log chance that one contact does."""
-        rows = self.rows_below(_UNDERFLOW, float(chance))
+        rows = self.rows_below(hits, float(chance))
+        if self.openness[0] == self.openness[-1] and chance < 1:
+            return rows, math.log1p(-chance * self.openness[0])
         with np.errstate(divide="ignore"):
             return rows, np.maximum(np.log1p(-chance * self.openness[:rows]), -_UNDERFLOW)
 
