@@ -139,3 +139,24 @@ def test_every_example_says_that_it_is_no_estimate():
     for path in examples:
         assert re.search("not (an )?estimate", path.read_text().replace("\n# ", " "))
         assert getattr(hs, f"read_{path.parent.name}".replace("diseases", "disease"))(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a" + ".a" * 30_000 + " = 1",
+        "[" + '"a" . ' * 30_000 + "a]",
+        "rate = " + "[" * 30 + "]" * 30,
+        "rate = " + "{mean = " * 5000 + "1" + "}" * 5000,
+    ],
+    ids=["key", "heading", "lists", "tables"],
+)
+def test_deep_nesting_is_refused(file, text):
+    for read in hs.read_disease, hs.read_plans:
+        with pytest.raises(hs.InputError, match="more than 20 deep"):
+            read(file(text))
+
+
+def test_an_endless_number_is_refused(file):
+    with pytest.raises(hs.InputError, match="not valid TOML"):
+        hs.read_disease(file("rate = " + "9" * 60_000))

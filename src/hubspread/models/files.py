@@ -6,6 +6,7 @@ are that class's arguments. So a new class or argument needs nothing here.
 
 import inspect
 import os
+import re
 import tomllib
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
@@ -31,6 +32,13 @@ from .spreading import Compartments, Model
 _EXAMPLES = Path(__file__).with_name("examples")
 # Their keys are the user's own, and may be "type".
 _MAPPINGS = "to", "by", "among", "values", "leak", "factor", "coverage"
+_MOST_LEVELS = 20
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY}[ \t]*+){{{_MOST_LEVELS}}}")
+_TOO_DEEP = (
+    f"It nests keys, tables or lists more than {_MOST_LEVELS} deep, which no disease or plan "
+    "needs. Look for brackets that are never closed, or give another file."
+)
 
 
 def read_disease(path: PathLike, *, start_states: Iterable[str] = ()) -> Model:
@@ -103,13 +111,27 @@ def _parsed(path: PathLike, examples: str) -> dict[str, Any]:
             raise InputError(f"There is no such example; give {listed(sorted(known), 'or')}.")
         file = known[f"example:{name}"]
     text = plain_text(unpack(file).data).decode()
+    if _LONG_KEY.search(text):  # the parser's time and memory grow with the square of its parts
+        raise InputError(_TOO_DEEP)
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        table = tomllib.loads(text)
+    except RecursionError as error:
+        raise InputError(_TOO_DEEP) from error
+    except ValueError as error:
         raise InputError(
             f"It is not valid TOML: {error}. Write each line as key = value, with text in "
             'straight quotes ("I") and numbers such as 0.5.'
         ) from error
+    _check_depth(table, _MOST_LEVELS)
+    return table
+
+
+def _check_depth(value: Any, levels_left: int) -> None:
+    if isinstance(value, dict | list):
+        if not levels_left:
+            raise InputError(_TOO_DEEP)
+        for part in value.values() if isinstance(value, dict) else value:
+            _check_depth(part, levels_left - 1)
 
 
 def _refuse_plans(table: dict[str, list[Any]]) -> None:
