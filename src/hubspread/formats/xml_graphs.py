@@ -64,11 +64,15 @@ def _tree(text: bytes) -> tuple[Element, set[str]]:
         element.tag = plain[element.tag]
     if root.tag not in ("graphml", "gexf") or "hyperedge" in names:
         raise InputError("It is XML, but no GraphML or GEXF of links between two nodes each.")
-    if len(text) > LONGEST_CELL:
+    if len(text) > LONGEST_CELL and (b"<!" in text or _longest_between_tags(text) > LONGEST_CELL):
         check_lengths(x for own in root.iter() for x in (own.text, *own.attrib.values()))
     if (n_graphs := len(root.findall("graph"))) > 1:
         raise InputError(f"It holds {n_graphs} graphs. Save the one you mean on its own.")
     return root, set(names)
+
+
+def _longest_between_tags(text: bytes) -> int:
+    return int(np.diff(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("<"))).max(initial=0))
 
 
 def _place(text: bytes, root: Element, elements: Sequence[Element], position: int) -> str:
@@ -98,7 +102,8 @@ def xml_links(text: bytes, notes: list[str]) -> Links:
     nodes = [*declared.values(), *[Element("node")] * (len(ids) - len(declared))]
     labels, node_values = _nodes(root, nodes, ids.tolist(), notes)
     keys = _keys(root, "edge")
-    records = _records(edges, keys, "weight")
+    has_values = keys or "weight" in used or root.tag == "gexf" or any(map(len, edges))
+    records = _records(edges, keys, "weight") if has_values else []
     values = record_values(records)
     if root.tag == "gexf" and ("weight" in values or not values):  # 1 is the format's default
         values["weight"] = lambda: np.array([own.get("weight", "1") for own in records], object)
