@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from ..base.checks import shown
 from ..base.errors import InputError
+from ..base.words import listed
 from .controls import Controls
 from .features import Feature
 from .measures import Measure, Measures, Quarantine
@@ -24,6 +25,7 @@ from .vaccinations import RingVaccination
 _Kind = TypeVar("_Kind")
 #: In one plan.
 MOST_MEASURES = 1000
+MOST_POINTS = 10**7
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,11 @@ def axes_of(*owners: Parameters) -> dict[str, tuple[Any, ...]]:
                     "of a name; give one of them a single value."
                 )
             axes[dimensions[name]] = values
+    if (n_points := math.prod(map(len, axes.values()))) > MOST_POINTS:
+        raise InputError(
+            f"The sequences in {listed(list(axes))} make {n_points:,} grid points; give at most "
+            f"{MOST_POINTS:,}, with fewer values or in several calls."
+        )
     return axes
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,22 +15,31 @@ from ..engines.lanes.choice import LanePlan
 #: What a verb computes on each block. It must pickle, to travel to a cluster.
 Study: TypeAlias = Callable[[Block], Arrays]
 #: That a block may have, if that is more than a few hundred outbreaks of all nodes.
-MOST_CASES = 2**22
+_MOST_CASES = 2**22
 #: A block that may have any length takes about this many seconds, and has at most so many runs.
 _SPELL, _MOST_RUNS = 0.05, 4096
 _NARROWEST = 64  # lanes in use, of a pass that has more
 
 
-def split_runs(
-    runs: int, n_nodes: int, at_least: int = 1, most_cases: int = MOST_CASES
-) -> Iterator[range]:
+class Cutting(NamedTuple):
+    """What decides the borders of the blocks."""
+
+    runs: int
+    n_nodes: int  # that one run may visit
+    at_least: int = 1
+    at_most: int = 2**62  # unless ``at_least`` is more
+    most_cases: int = _MOST_CASES
+
+
+def split_runs(cut: Cutting) -> Iterator[range]:
     """Blocks that start small, to keep every core busy, and grow, to keep overheads down.
 
     The borders depend on neither the workers nor the total, so sums are always formed in the
     same order, and a checkpoint's blocks still serve when more runs are asked for.
     """
+    runs, n_nodes, at_least, at_most, most_cases = cut
     smallest = max(at_least, min(2048, math.ceil(2**15 / n_nodes)))
-    largest = max(256, 8 * smallest, most_cases // n_nodes)
+    largest = min(max(256, 8 * smallest, most_cases // n_nodes), max(at_least, at_most))
     first = 0
     while first < runs:
         last = first + min(max(smallest, first // 16), largest)
@@ -54,21 +63,19 @@ def at_pace(
             first = block.stop
 
 
-def split_for_lanes(
-    runs: int, n_nodes: int, at_least: int, most_cases: int, plan: LanePlan
-) -> Iterator[range]:
+def split_for_lanes(cut: Cutting, plan: LanePlan) -> Iterator[range]:
     """From the plan's first run on, borders are multiples of its width, so that passes are full.
 
     A job with too few runs for two wide blocks gets narrower ones, or threads would stand idle.
     That moves borders only between runs that come out the same in any block.
     """
-    first, width = plan.first, plan.width
+    first, width, runs = plan.first, plan.width, cut.runs
     while width > _NARROWEST and runs < 2 * width:
         width //= 2
     if width == _NARROWEST and runs < 2 * width and not first:
         first = runs
-    yield from split_runs(min(first, runs), n_nodes, at_least, most_cases)
-    for block in split_runs(runs + width, n_nodes, max(at_least, width), most_cases):
+    yield from split_runs(cut._replace(runs=min(first, runs)))
+    for block in split_runs(cut._replace(runs=runs + width, at_least=max(cut.at_least, width))):
         last = min(block.stop - block.stop % width, runs)
         if last > first:
             yield range(first, last)

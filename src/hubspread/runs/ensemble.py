@@ -1,8 +1,10 @@
 """An ensemble: runs on one or more networks, handed out in blocks and returned in order."""
 
+import math
+import sys
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -23,7 +25,7 @@ from ..models.features import Feature
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network
 from .blocks import (
-    MOST_CASES,
+    Cutting,
     Study,
     at_pace,
     counting_outlasted,
@@ -35,10 +37,12 @@ from .blocks import (
 from .checkpoints import Checkpoint, claimed, older_job
 from .executors import Cluster, Threads, all_cores
 from .jobs import describe, used_attributes
-from .progress import progress_bar
+from .progress import TimeLeft, progress_bar
 
 #: With at most this many runs on each of many networks, one task draws a network and runs them.
 _RUNS_FOR_ONE_TASK = 128
+_BLOCK_BYTES = 2**26
+_POINT_BYTES = 1500  # of a grid point's model and measures
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,11 @@ class Ensemble:
                 f"is {self.networks}, but one fixed network was given; leave networks out, or "
                 "give a random network such as ConfigurationModel(...).",
             )
+
+    def room_for(self, shape: Sequence[int], bytes_a_point: float = 0) -> float:
+        """The bytes of a grid and its result. Ask before making the points, which takes long."""
+        _require_result(n_bytes := math.prod(shape) * (_POINT_BYTES + bytes_a_point))
+        return n_bytes
 
     def open(
         self, verb: str, result_bytes: float, lanes: LanePlan | None = None, /, **parameters: Any
@@ -137,24 +146,27 @@ class Ensemble:
         at_least: int = 1,
         outbreaks: int = 1,
         by_run: bool = False,
+        run_bytes: int = 1,
     ) -> Iterator[tuple[int, range, Arrays]]:
         """Each block's network number, runs and result, in order.
 
         A verb that runs several studies names each ``step``, and shows its own progress. A
         block holds ``at_least`` so many runs, each of which takes as long as so many ``outbreaks``.
-        A study is ``by_run`` if it gives the same for each run in any block.
+        A study is ``by_run`` if it gives the same for each run in any block. One that holds
+        many ``run_bytes`` for each run gets shorter blocks.
         """
         runs = runs or self.runs
         study = partial(in_lanes, study, self._lanes.first) if self._lanes else study
         if Feature.TIMED_CONTACTS in features_of(self.source):
             study = partial(counting_outlasted, study)
-        # A checkpoint from before version 0.3.0 has no larger blocks.
-        cut = runs, self.n_nodes * outbreaks, at_least, 0 if self.older_job else MOST_CASES
+        cut = Cutting(runs, self.n_nodes * outbreaks, at_least, _BLOCK_BYTES // run_bytes)
+        if self.older_job:  # a checkpoint from before version 0.3.0 keeps its borders
+            cut = cut._replace(at_most=sys.maxsize, most_cases=0)
         began, n_made, pending = time.perf_counter(), 0, deque[_Task]()
         is_elastic = by_run and not (self._checkpoint or self._lanes or self._client)
         pace = (lambda: n_made / (time.perf_counter() - began)) if is_elastic else None
         tasks = self._submit(study, step, cut, pace)
-        wanted = False if step else self.progress
+        wanted, time_left = False if step else self.progress, TimeLeft(self._verb)
         with progress_bar(wanted, self._verb, runs * self.networks) as bar:
             while True:
                 room = 4 * self._executor.width
@@ -165,19 +177,20 @@ class Ensemble:
                 for result in self._collect(pending.popleft(), step):
                     bar.update(len(result[1]))
                     n_made += len(result[1])
+                    time_left.update(runs * self.networks - n_made)
                     yield result
 
     def _submit(
         self,
         study: Study,
         step: str,
-        cut: tuple[int, int, int, int],
+        cut: Cutting,
         pace: Callable[[], float] | None,
     ) -> Iterator[_Task]:
-        whole = self.networks >= 8 and cut[0] <= _RUNS_FOR_ONE_TASK
+        whole = self.networks >= 8 and cut.runs <= _RUNS_FOR_ONE_TASK
         for number in range(self.networks):
-            blocks = split_for_lanes(*cut, self._lanes) if self._lanes else split_runs(*cut)
-            blocks = at_pace(blocks, cut[0], self._executor.width, pace) if pace else blocks
+            blocks = split_for_lanes(cut, self._lanes) if self._lanes else split_runs(cut)
+            blocks = at_pace(blocks, cut.runs, self._executor.width, pace) if pace else blocks
             for group in [list(blocks)] if whole else ([block] for block in blocks):
                 missing = [runs for runs in group if not self._is_stored(step, number, runs)]
                 future = None
@@ -211,7 +224,7 @@ class Ensemble:
 
     def _threads_that_fit(self, result_bytes: float, lanes: LanePlan | None) -> int:
         """Refuse a job that is too large. Lanes need more memory, and may leave threads out."""
-        require_memory(2 * result_bytes, "The result", "Ask for fewer runs or grid points.")
+        _require_result(result_bytes)
         wanted = self._workers or all_cores()
         if self._client is not None or is_lazy(self.source):
             return wanted
@@ -227,6 +240,11 @@ class Ensemble:
         if lanes is None:
             return wanted
         return max(1, min(wanted, int((memory_limit() - shared) / (each + 2 * lanes.thread_bytes))))
+
+
+def _require_result(n_bytes: float) -> None:
+    """Its blocks are held too, until they are joined."""
+    require_memory(2 * n_bytes, "The result", "Ask for fewer runs or grid points.")
 
 
 def _name(step: str, number: int, runs: range) -> str:

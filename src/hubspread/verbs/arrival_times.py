@@ -65,12 +65,13 @@ def arrival_times(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    result_bytes = ensemble.room_for(grid.shape, 160 * ensemble.n_nodes)
     scenarios, discrete = list(grid.scenarios()), model._has(Feature.GENERATIONS)
     check_question("arrival_times", ensemble.source, scenarios, ensemble.start, Output.TRACES)
     require_one_network(ensemble)
     one_by_one = discrete and any(scenario.controls.detection for scenario in scenarios)
     study = _ArrivalStudy(scenarios, ensemble.start, Feature.DETECTION if one_by_one else PLAIN)
-    moments, result_bytes = Moments(), 160 * len(study.scenarios) * ensemble.n_nodes
+    moments = Moments()
     lanes = plan_lanes(ensemble.source, scenarios, Output.TRACES)
     job = {"model": model, "measure": grid.measures}
     with ensemble.open("arrival_times", result_bytes, lanes, **job):

@@ -12,7 +12,7 @@ from ..models.levers import as_levers, at_effort
 from ..models.parameters import Values
 from ..models.spreading import Model, check_model, ending_models
 from ..runs.ensemble import Ensemble
-from .outbreak_sizes import measure_sizes
+from .outbreak_sizes import POINT_BYTES, measure_sizes
 from .parts.each_network import for_each_network
 
 
@@ -64,6 +64,7 @@ def compare_measures(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    ensemble.room_for((len(levers), len(levels), *grid.shape), POINT_BYTES)
     scenarios = [
         Scenario(point.model, (at_effort(lever, effort),))
         for lever in levers.values()

@@ -112,6 +112,7 @@ def endemic_state(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    ensemble.room_for(grid.shape)
     scenarios = list(grid.scenarios())
     _require_a_long_run(ensemble.source, scenarios)
     check_question("endemic_state", ensemble.source, scenarios, ensemble.start, Output.ENDEMIC)

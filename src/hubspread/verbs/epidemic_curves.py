@@ -105,15 +105,16 @@ def epidemic_curves(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
-    scenarios, groups = list(grid.scenarios()), groups_by(ensemble.source, by)
+    groups, n_runs = groups_by(ensemble.source, by), ensemble.runs * ensemble.networks
+    width = census_width(next(grid.scenarios()).model) * (len(groups.names) if groups else 1)
+    result_bytes = ensemble.room_for(grid.shape, 12 * width * n_runs * (len(asked) or FREE_POINTS))
+    scenarios = list(grid.scenarios())
     check_curves(scenarios, "case_state", case_state)
     check_question("epidemic_curves", ensemble.source, scenarios, ensemble.start, Output.CENSUS)
     rising, order = np.unique(asked, return_inverse=True)
     codes = state_codes(model) | ({"V": IMMUNE} if any(m._immunises for m in grid.measures) else {})
     counted, layers = codes.get(case_state or "", -1), layers_to_count(ensemble.source, model)
     study = _CurveStudy(scenarios, ensemble.start, rising, groups, counted, len(layers))
-    n_rows = len(scenarios) * ensemble.runs * ensemble.networks
-    result_bytes = 12 * study.width * n_rows * (len(asked) or FREE_POINTS)
     job: dict[str, Any] = {"model": model, "measure": grid.measures, "times": asked}
     job |= {name: value for name, value in {"by": by, "case_state": case_state}.items() if value}
     with ensemble.open("epidemic_curves", result_bytes, **job):

@@ -105,13 +105,13 @@ def infection_times(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    size_grid, n_runs = _size_grid(sizes, ensemble.n_nodes), ensemble.runs * ensemble.networks
+    n_times = 0 if times is None else np.size(times)  # the default ones depend on the rates
+    ensemble.room_for(grid.shape, 8 * n_runs * (5 * len(size_grid) + n_times))
     scenarios = list(grid.scenarios())
     require_generations(scenarios)
     check_question("infection_times", ensemble.source, scenarios, ensemble.start, Output.TIMING)
-    size_grid, time_grid = (
-        _size_grid(sizes, ensemble.n_nodes),
-        _time_grid(times, scenarios, ensemble),
-    )
+    time_grid = _time_grid(times, scenarios, ensemble)
     wait = wait_for_hub is None or checks.flag("wait_for_hub", wait_for_hub)
     last_size = 0 if sizes is None else int(size_grid.max())
     last_time = -1.0 if times is None else float(time_grid.max())
@@ -125,7 +125,6 @@ def infection_times(
     rising_times, time_order = np.unique(time_grid, return_inverse=True)
     hub_share = hub_fraction if wait else 1.0  # no degree exceeds the largest
     study = _TimingStudy(scenarios, ensemble.start, rising_sizes, rising_times, hub_share, halt)
-    n_rows = len(scenarios) * ensemble.runs * ensemble.networks
     job: dict[str, Any] = {
         "model": model,
         "sizes": None if sizes is None else size_grid,
@@ -136,7 +135,7 @@ def infection_times(
     # Lanes cannot stop early, so they pay only if the runs must reach most nodes.
     whole = 2 * halt.size >= ensemble.n_nodes
     lanes = plan_lanes(ensemble.source, scenarios, Output.TIMING) if whole else None
-    result_bytes = 8 * n_rows * (5 * len(size_grid) + len(time_grid))
+    result_bytes = 8 * len(scenarios) * n_runs * (5 * len(size_grid) + len(time_grid))
     with ensemble.open("infection_times", result_bytes, lanes, **job):
         noted = join_runs(ensemble.results(study))
     by_run = np.moveaxis(noted["by_run"], -1, 0)

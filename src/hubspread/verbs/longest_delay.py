@@ -91,6 +91,7 @@ def longest_delay(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    ensemble.room_for(grid.shape)
     scenarios = list(grid.scenarios())
     check_question("longest_delay", ensemble.source, scenarios, ensemble.start, Output.TALLIES)
     cut = checked_cut(ensemble, model, major, "infected")

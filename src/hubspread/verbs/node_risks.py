@@ -92,6 +92,7 @@ def node_risks(
     ensemble = Ensemble(
         network, asked, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    result_bytes = ensemble.room_for(grid.shape, 200 * ensemble.n_nodes)
     scenarios, source, n_nodes = list(grid.scenarios()), ensemble.source, ensemble.n_nodes
     check_question("node_risks", source, scenarios, ensemble.start, Output.TRACES)
     require_one_network(ensemble)
@@ -113,7 +114,7 @@ def node_risks(
     lanes = plan_lanes(source, scenarios, Output.RISKS) if at_once else None
     job = {"model": model, "measure": grid.measures, "until": end}
     sizes = risks = Moments()
-    with ensemble.open("node_risks", 200 * len(scenarios) * n_nodes, lanes, **job):
+    with ensemble.open("node_risks", result_bytes, lanes, **job):
         outbreaks = 1 if at_once else n_nodes
         for _, made, sums in ensemble.results(study, at_least=_RUNS_A_BLOCK, outbreaks=outbreaks):
             sizes += _moments(sums["sizes"], len(made), n_nodes)

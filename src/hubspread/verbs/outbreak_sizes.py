@@ -24,6 +24,9 @@ from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
 from .parts.size_study import COSTS, ORDERS, SizeStudy, can_sweep
 
+#: What a grid point's estimates and its histogram take, in all blocks under way.
+POINT_BYTES = 10_000
+
 
 @for_each_network
 def outbreak_sizes(
@@ -115,6 +118,7 @@ def outbreak_sizes(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    ensemble.room_for(grid.shape, POINT_BYTES)
     scenarios = list(grid.scenarios())
     job = {"model": model, "measure": grid.measures}
     stop = checks.flag("stop_when_major", stop_when_major)
@@ -161,8 +165,8 @@ def measure_sizes(
     lanes = None if any(swept) or groups else plan_lanes(ensemble.source, scenarios, Output.TALLIES)
     job = {**job, **cut, "stop_when_major": True} if stop_when_major else {**job, **cut}
     job |= {"by": by} if groups else {}
-    with ensemble.open(verb, 100 * len(scenarios) * len(edges), lanes, **job):
-        values = study.estimate(ensemble.results(study))
+    with ensemble.open(verb, POINT_BYTES * len(scenarios), lanes, **job):
+        values = study.estimate(ensemble.results(study, run_bytes=study.run_bytes))
     if stop_when_major:
         chance = {name: values[name] for name in values if name.startswith("outbreak_probability")}
         return make_result(ensemble, axes, chance, **cut)

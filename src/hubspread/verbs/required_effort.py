@@ -92,6 +92,7 @@ def required_effort(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    ensemble.room_for(grid.shape)
     models = [point.model for point in grid.scenarios()]
     at_most = [Scenario(m, (at_effort(lever, 1),)) for lever in levers.values() for m in models]
     check_question("required_effort", ensemble.source, at_most, ensemble.start, Output.TALLIES)

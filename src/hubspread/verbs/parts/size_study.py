@@ -67,6 +67,11 @@ class SizeStudy:
         lasts = [scenario.controls.holds_for_good for scenario in self.scenarios]
         return sorted(curves.values(), key=lambda curve: lasts[curve[0]])
 
+    @property
+    def run_bytes(self) -> int:
+        """An engine may hold the tallies of a whole curve at once, and they then become samples."""
+        return 8 * (tally.TALLY_COLUMNS + 3 * len(_COLUMNS)) * max(map(len, self._curves))
+
     def __call__(self, block: Block) -> Arrays:
         block, edges = block.comparing(), bin_edges(self.n_nodes)
         limit = self._cut if self.only_probability and self.major_by == "infected" else None
