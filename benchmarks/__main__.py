@@ -8,6 +8,7 @@ from pathlib import Path
 PARTS = (
     "outbreaks",
     "events",
+    "real_measures",
     "lanes",
     "scaling",
     "generators",

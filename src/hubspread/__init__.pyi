@@ -70,4 +70,5 @@ from .verbs.node_risks import node_risks as node_risks
 from .verbs.outbreak_sizes import outbreak_sizes as outbreak_sizes
 from .verbs.replay import replay as replay
 from .verbs.required_effort import required_effort as required_effort
+from .verbs.secondary_cases import secondary_cases as secondary_cases
 from .verbs.simulate import simulate as simulate

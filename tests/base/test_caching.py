@@ -99,8 +99,9 @@ class Pair(NamedTuple):
     first: object
     second: float
 
-@helper
 def read(pair): return pair.second
+read.__module__ = "hubspread"  # only the package's own helpers stay calls
+read = helper(read)
 
 @lean_kernel
 def second(pair): return read(by_reference(pair))

@@ -42,9 +42,6 @@ def roster():
 
 @pytest.mark.parametrize("case", REAL["cases"], ids=range(len(REAL["cases"])))
 def test_the_reference_plans(roster, case, tmp_path):
-    if "age < 18" in str(case):
-        pytest.skip("among takes no conditions yet")
-
     def toml(value):
         if isinstance(value, dict):
             return f"{{{', '.join(f'{key} = {toml(x)}' for key, x in value.items())}}}"
@@ -259,7 +256,7 @@ REFUSED = {
     "it is a length of time": lambda: hs.Isolation(7, begin=hs.AfterCases(1), end="2024-03-04"),
     "nothing says on which date": lambda: curves(TOWN, STILL, hs.Distancing(0, "2024-03-04")),
     "and there are none": lambda: curves(TOWN, STILL, hs.Distancing(0, among={"role": "cook"})),
-    # "no node meets": lambda: curves(TOWN, STILL, hs.Distancing(0, among="role == cook")),
+    "no node meets": lambda: curves(TOWN, STILL, hs.Distancing(0, among="role == cook")),
     "names the layer 'home'": lambda: curves(TOWN, STILL, hs.Distancing({"home": 0})),
     "nobody to trace": lambda: hs.Tracing({"outside": 1}, 7),
     "nothing finds them": lambda: curves(TOWN, STILL, hs.Distancing(0, hs.AfterCases(2))),

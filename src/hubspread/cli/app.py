@@ -29,6 +29,7 @@ _COMMANDS = {
     "epidemic": "Run an epidemic in continuous time, and find what delay costs a quarantine.",
     "fit": "Estimate R0 and other unknowns from counts of cases, and forecast.",
     "compare": "Which plan averts the most infections, and at what cost?",
+    "secondary": "How many others does a case infect, with and without each plan?",
     "theory": "Predict thresholds, sizes and times without simulating.",
     "generate": "Write a random network to a file.",
     "reproduce": "Regenerate the figures of the three papers behind the models.",
@@ -61,6 +62,10 @@ _DETAILS = {
     "compare": (
         "Runs each of the --plans on the same outbreaks, and gives its difference from the first. "
         "Give a disease, or a --fit."
+    ),
+    "secondary": (
+        "Measures R by generation and over time, how unevenly cases spread, and the generation "
+        "interval. Give a disease, and any --plans."
     ),
     "theory": (
         "It always gives the threshold. Add --transmissibility for discrete SIR, --boosted for "

@@ -123,9 +123,19 @@ def day_of(date: str) -> float:
     return (datetime.datetime.fromisoformat(date) - _EPOCH) / datetime.timedelta(days=1)
 
 
-def _checked_among(among: Any) -> Table | None:
+def _conditions(among: str) -> Any:
+    from ..formats.tables.conditions import Conditions
+    from ..formats.tables.roles import Setting
+
+    return Conditions.of(among, Setting("among"))
+
+
+def _checked_among(among: Any) -> Table | str | None:
     if among is None:
         return None
+    if isinstance(among, str):
+        _conditions(among)
+        return among
     if not isinstance(among, Mapping) or not among:
         raise ArgumentError(
             "among",
@@ -147,11 +157,27 @@ def _checked_among(among: Any) -> Table | None:
 
 
 def attributes_in(among: Any) -> list[str]:
-    return list(among or ())
+    return list(_conditions(among).columns if isinstance(among, str) else among or ())
 
 
 def nodes_among(among: Any, network: Network) -> Array:
-    """A mask of the nodes that have one of the listed values in each of the attributes."""
+    """A mask of the nodes that meet a condition, or have a listed value in each attribute."""
+    mask = _meeting(among, network) if isinstance(among, str) else _having(among, network)
+    if not mask.any():
+        raise ArgumentError("among", f"is {among!r}, and no node meets all of that; ask for less.")
+    return mask
+
+
+def _meeting(among: str, network: Network) -> Array:
+    import pandas as pd
+
+    from ..formats.tables.opening import meeting
+
+    columns = {name: network._attribute(name, "among") for name in attributes_in(among)}
+    return meeting(_conditions(among), pd.DataFrame(columns))
+
+
+def _having(among: Any, network: Network) -> Array:
     mask = np.ones(network.n_nodes, bool)
     for attribute, wanted in (among or {}).items():
         codes, distinct = network._attribute(attribute, "among").factorize()
@@ -164,8 +190,6 @@ def nodes_among(among: Any, network: Network) -> Array:
                 + did_you_mean(absent[0], known),
             )
         mask &= np.isin(codes, [known[as_text(value)] for value in wanted])
-    if not mask.any():
-        raise ArgumentError("among", f"is {among!r}, and no node meets all of that; ask for less.")
     return mask
 
 

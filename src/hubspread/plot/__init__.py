@@ -13,6 +13,7 @@ from .graphs import circular_diagram, degree_distribution, transmission_tree
 from .groups import group_curves, group_sizes, mixing
 from .outbreaks import boosted_share, measures, outbreak_probability, outbreak_size
 from .phases import phase_boundary, synergy_phases
+from .secondary import secondary_cases
 from .states import diagram
 from .timing import (
     fluctuations,
@@ -49,6 +50,7 @@ __all__ = [
     "plans",
     "posterior",
     "run_density",
+    "secondary_cases",
     "size_distribution",
     "synergy_phases",
     "time_distribution",

@@ -102,6 +102,15 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "n_events": ((), "changes of state in all runs, the burn-in included"),
     "settled": ((), "whether every run lasted many correlation times"),
     "prevalence_moments": (("replicate", "order"), "mean of the fraction ill to this power"),
+    # secondary_cases
+    "r_by_generation": (("generation",), "mean number that a case of this generation infects"),
+    "cases_by_generation": (("generation",), "mean number of cases of this generation in a run"),
+    "r_by_time": (("time",), "mean number infected by a case that began since the time before"),
+    "cases_by_time": (("time",), "mean number of cases in a run since the time before"),
+    "distribution": (("n_secondary",), "share of cases that infect this many others"),
+    "top_share": ((), "share of transmission from the fifth of cases that infect most"),
+    "generation_interval": ((), "mean time from an infector's infection to that of its case"),
+    "interval_distribution": (("interval",), "share of generation intervals since the one before"),
     # compare_plans
     "by_run": (("plan", "run", "outcome"), "outcome of one run"),
     **_compared("", _PLAN, "outcome"),
