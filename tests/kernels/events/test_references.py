@@ -4,6 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from agreement import assert_agree, mean_and_error
@@ -78,3 +79,25 @@ def test_policies_at_the_primary_school(case, public_networks):
     )
     for name in ("n_infections", "person_time"):
         assert_agree(mean_and_error(curves[name]), case[name])
+
+
+def test_the_rumour_model_on_a_complete_graph():
+    """A spreader who meets someone who knows the rumour stops (Maki and Thompson, 1973)."""
+    n_nodes, runs = 40, 4000
+
+    @cache
+    def never_hear(ignorant, spreaders):
+        if spreaders == 0 or ignorant == 0:
+            return ignorant
+        told = ignorant / (n_nodes - 1)
+        spreads, stops = (
+            never_hear(ignorant - 1, spreaders + 1),
+            never_hear(ignorant, spreaders - 1),
+        )
+        return told * spreads + (1 - told) * stops
+
+    rumour = hs.Compartments(1, [hs.Infection("S", "I", "I"), hs.Infection("I", "R", ["I", "R"])])
+    network = hs.Network.from_edges(np.transpose(np.triu_indices(n_nodes, 1)))
+    curves = hs.epidemic_curves(network, rumour, times=[1e3], runs=runs, seed=1)
+    left = curves.n_nodes.sel(state="S").values
+    assert abs(left.mean() - never_hear(n_nodes - 1, 1)) < 4 * left.std() / runs**0.5

@@ -79,6 +79,7 @@ def new_run(
             until,
             batch.halt,
             batch.stop,
+            can_revoke(rules),
         ),
         totals=np.zeros(2, state.TOTALS),
         tally=np.zeros(TALLY_COLUMNS),

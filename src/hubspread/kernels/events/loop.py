@@ -138,6 +138,9 @@ def _fetch_first(run: RunState, code: Any) -> None:
     for own in node, np.uint32(source):
         prefetch(run.states, own)
         prefetch(run.nodes, own)
+    if len(run.due):  # the attempt's link will be looked up, and a result may end some holds
+        fetch_offsets(run.links.adjacency, np.uint32(source))
+        prefetch(run.holds, np.int64(node) * run.holds.shape[1])
 
 
 @inlined
@@ -147,6 +150,8 @@ def _fetch_second(run: RunState, code: Any) -> None:
     goal = run.rules.goals[0] if code >> HALF < MARK else goal * (kind == records.PROGRESS)
     is_needed = run.rules.states[np.uint64(goal)].infects | (kind == records.RESPONSE)
     fetch_row(run.links.adjacency, np.uint32(code & _NODE) * is_needed)
+    if len(run.due):
+        fetch_row(run.links.adjacency, np.uint32((code >> HALF) * (code >> HALF < MARK)))
 
 
 @inlined

@@ -12,7 +12,7 @@ from .tables import MeasureTable, Rules
 
 # The bits of a node's flags, and those of its status under measures. Each set fills one byte,
 # because reading a wider number just after writing one of its bytes stalls the processor.
-TOUCHED, INFECTED, WAS_ILL, CATCHING, SLOWED, REACHED = (1 << n for n in range(6))
+TOUCHED, INFECTED, WAS_ILL, CATCHING, SLOWED, REACHED, REDRAWN = (1 << n for n in range(7))
 HELD, EVER_HELD, HAD_SYMPTOMS, DOSED, BLOCKED = (1 << n for n in range(5))
 
 #: All 0 between runs. Every event reads one at random, so it holds only what the run needs.
@@ -77,6 +77,7 @@ class RunSetting(NamedTuple):
     until: float  # nothing is scheduled beyond this time from the start
     halt: Halt
     stop: Flags
+    revokes: bool  # whether a change of state can cancel a node's attempts
 
 
 class RunState(NamedTuple):

@@ -50,6 +50,7 @@ def trace(run: RunState, measures: MeasureTable, number: int, serial: int, case:
                 count += np.uint64(uniform(key, link) < coverage)
             for listed in run.listed[: min(count, np.uint64(16))]:
                 prefetch(run.nodes, neighbours[listed])
+                prefetch(run.holds, np.int64(neighbours[listed]) * run.holds.shape[1])
             for listed in run.listed[:count]:
                 contact = neighbours[listed]
                 if run.nodes[contact].flags & REACHED or (

@@ -210,7 +210,7 @@ def schedule_course(run: RunState, node: Any, is_index_case: bool) -> None:
     """The node's next progression, and its attempts until then."""
     record = run.nodes[node]
     enqueue(run, record.exit_at, encode(records.PROGRESS, np.int64(record.goal), 0, node))
-    if len(run.due):
+    if run.setting.revokes:
         transmission.revoke(run, node)
     if run.rules.states[run.states[node]].infects:
         transmission.draw_attempts(run, node, is_index_case)

@@ -28,7 +28,7 @@ from ..moments import just_after, just_before, time_bits
 from ..rows import link_between, row_of
 from ..timelines import Origin, exposure_before, segment_at
 from .records import HALF, IN_INSTANT, enqueue
-from .state import SLOWED, RunState
+from .state import REDRAWN, SLOWED, RunState
 from .tables import SMALL_SHARE, MeasureTable
 from .thinning import open_outlook, open_share
 
@@ -113,16 +113,19 @@ def _when_infectable(run: RunState, node: Any, now: Origin, end: float) -> Origi
 @inlined
 def link_if_needed(run: RunState, source: Any, node: Any, is_instant: Any) -> Any:
     """The link of an attempt, which most attempts are decided without."""
-    is_needed = is_instant or len(run.due) or len(run.links.mix_of)
-    if is_needed or (len(run.ceilings) and run.nodes[source].flags & SLOWED):
+    is_marked = (len(run.ceilings) or len(run.due)) and run.nodes[source].flags & (SLOWED | REDRAWN)
+    if is_instant or len(run.links.mix_of) or is_marked:
         return link_between(run.links.adjacency, source, node)
     return ANY_LINK
 
 
 @inlined
 def is_pending(run: RunState, link: Any) -> bool:
-    """Whether the attempt that has just left the agenda still stands."""
-    if len(run.due) == 0:
+    """Whether the attempt that has just left the agenda still stands.
+
+    It does if its link was not looked up, for then none of its source's attempts were redrawn.
+    """
+    if len(run.due) == 0 or link < 0:
         return True
     if run.due[link] != run.totals[0].now:
         return False
@@ -210,11 +213,11 @@ def try_again(run: RunState, source: Any, link: Any, node: Any) -> None:
     """Schedule the link's next attempt, in place of any that is pending."""
     links, totals, end = run.links, run.totals[0], run.nodes[source].exit_at
     ceiling, until = _outlook(run, run.measures, source, link, node)
-    if len(run.due):
+    if len(run.due) and link >= 0:
         run.due[link] = 0
     if ceiling == 0 and until >= end:
         return
-    if link < 0 and (len(links.adjacency.weights) or 0 < ceiling < 1):
+    if link < 0 and (len(links.adjacency.weights) or len(run.due) or 0 < ceiling < 1):
         link = link_between(links.adjacency, source, node)
     key, rate = attempt_key(run, source, node), rate_of(run, run.measures, source)
     attempt, is_instant = np.inf, False
@@ -259,6 +262,7 @@ def _set_ceiling(run: RunState, source: Any, link: Any, ceiling: float) -> None:
 @helper
 def revoke(run: RunState, node: Any) -> None:
     """Cancel the node's pending attempts."""
+    run.nodes[node].flags |= REDRAWN
     begin, end = row_of(run.links.adjacency.offsets, node)
     for link in range(begin, end):
         run.due[link] = 0
@@ -273,8 +277,10 @@ def wake(run: RunState, node: Any, both_ways: bool) -> None:
         if run.rules.states[run.states[neighbour]].infects:
             link = link_between(adjacency, neighbour, node)
             if link < adjacency.offsets[neighbour + 1] and adjacency.neighbours[link] == node:
+                run.nodes[neighbour].flags |= REDRAWN
                 try_again(run, neighbour, link, node)
     if both_ways and run.rules.states[run.states[node]].infects:
+        run.nodes[node].flags |= REDRAWN
         begin, end = row_of(adjacency.offsets, node)
         for link in range(np.int64(begin), np.int64(end)):
             try_again(run, node, link, adjacency.neighbours[link])
