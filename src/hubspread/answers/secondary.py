@@ -9,7 +9,7 @@ import xarray as xr
 import hubspread as hs
 
 from ..base.words import amount
-from ..findings.estimates import with_errors
+from ..findings.estimates import Estimate, with_errors
 from ..findings.secondary import MeasuredSpread
 from ..findings.study import Study
 from .answer import Answer, columns_of
@@ -68,7 +68,7 @@ def _told(spread: MeasuredSpread) -> str:
 
 
 def _facts(spread: MeasuredSpread) -> dict[str, float]:
-    estimates = {name: value for name, value in vars(spread).items() if isinstance(value, tuple)}
+    estimates = {name: value for name, value in vars(spread).items() if isinstance(value, Estimate)}
     return {key: x for name, value in estimates.items() for key, x in value.named(name).items()}
 
 

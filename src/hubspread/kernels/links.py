@@ -70,8 +70,8 @@ def list_likely_links(
     node: Any,
     hazard: float,
     listed: Indices,
-    count: int,
-) -> int:
+    count: Any,
+) -> Any:
     """Add the links to open nodes that may transmit at this hazard, and return the new count.
 
     Where a store goes must not hang on a slow verdict, or later loads wait for it. So verdicts are

@@ -160,9 +160,8 @@ class _SecondaryStudy:
 
     def _tables(self, cases: Lineages, until: float, has_clock: bool) -> Arrays:
         counted = cases.times * (1 - MARGIN) <= until
-        runs, times, n_secondary = (
-            x[counted] for x in (cases.runs, cases.times, cases.n_secondary)
-        )
+        runs, times = cases.runs[counted], cases.times[counted]
+        n_secondary = cases.n_secondary[counted]
         tables = {
             "generation": _tabled(runs, cases.generations[counted], n_secondary),
             "n_secondary": _tabled(runs, n_secondary, n_secondary),

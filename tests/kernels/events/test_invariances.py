@@ -45,7 +45,8 @@ class Question:
         network = network_of(self.rows, repeat=self.repeat, people=self.people)
         options = {"times": [self.until / 2, self.until], "start": self.start, "runs": 10_000}
         curves = hs.epidemic_curves(network, self.disease, self.plan, seed=seed, **options)
-        for name in "person_time", "person_time_well", "peak_time":
+        curves["extinction_time"] = curves.extinction_time.clip(max=self.until)  # from infinity
+        for name in "person_time", "person_time_well", "peak_time", "extinction_time":
             curves[name] = curves[name] / self.until
         return curves
 

@@ -34,9 +34,8 @@ def assert_agrees_with_twin(rng, kind, plan, layers=("",)):
     curves = hs.epidemic_curves(network_of(rows, **setting), disease, plan, **options)
     twin = Twin(disease, plan, PEOPLE, rows, rng, **setting)
     slow = [twin.run(START, UNTIL, start_time) for _ in range(TWIN_RUNS)]
-    fast = {
-        name: x.values for name, x in curves.items() if x.dims == ("run",) and "peak" not in name
-    }
+    counted = curves.drop_vars(["peak_height", "peak_time", "extinction_time"])
+    fast = {name: x.values for name, x in counted.items() if x.dims == ("run",)}
     fast |= {state: curves.n_nodes.sel(state=state).values[:, 0] for state in curves.state.values}
     for layer in curves.layer.values if len(layers) > 1 else ():
         fast["infected in", layer] = curves.n_infections_by_layer.sel(layer=layer).values

@@ -204,7 +204,7 @@ def _swap(search: PathSearch, batch: Batch, one: Any, other: Any) -> None:
 
 
 @helper
-def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
+def _expand(search: PathSearch, batch: Batch, first: int, last: Any) -> None:
     """Draw these cases' courses, and offer their attempts to their neighbours."""
     links, run, nodes, times = search.links, search.run[0], batch.trace.nodes, batch.trace.times
     onsets, recoveries = search.onsets if len(search.onsets) else times, search.recoveries
@@ -221,10 +221,9 @@ def _expand(search: PathSearch, batch: Batch, first: int, last: int) -> None:
         draw_many(search.infectious, search.case_keys, ILLNESS, count, recoveries[first:])
         n_links = 0
         for case in range(np.uint64(first), np.uint64(first + count)):
-            fetch_offsets(
-                links.adjacency, nodes[np.uint64(min(np.int64(case) + 2 * _AHEAD, last - 1))]
-            )
-            fetch_row(links.adjacency, nodes[np.uint64(min(np.int64(case) + _AHEAD, last - 1))])
+            ahead: Any = np.int64(case) + _AHEAD
+            fetch_offsets(links.adjacency, nodes[np.uint64(min(ahead + _AHEAD, last - 1))])
+            fetch_row(links.adjacency, nodes[np.uint64(min(ahead, last - 1))])
             hazard = search.rate * longest_exposure(links, links.timelines, recoveries[case])
             recoveries[case] += onsets[case]
             # The case's number is written once, and carried on to its other links afterwards.
@@ -310,13 +309,11 @@ def _offer(search: PathSearch, timelines: Timelines | None, batch: Batch, n_link
             better |= np.uint64(mark < earliest[node]) << step
             earliest[node], in_time = min(earliest[node], mark), in_time & (in_time - _ONE)
         while better:
-            offer, better = first + np.uint64(lowest_bit(better)), better & (better - _ONE)
+            best, better = first + np.uint64(lowest_bit(better)), better & (better - _ONE)
             if search.offset:
-                file(
-                    agenda, search.chunks, time_bits(attempts[offer] + search.offset), codes[offer]
-                )
+                file(agenda, search.chunks, time_bits(attempts[best] + search.offset), codes[best])
             else:
-                push(agenda, search.chunks, time_bits(attempts[offer]), codes[offer])
+                push(agenda, search.chunks, time_bits(attempts[best]), codes[best])
 
 
 @helper
