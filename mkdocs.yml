@@ -18,6 +18,7 @@ nav:
       - Compare plans and fit cases: decisions.md
       - Read and write networks: formats.md
       - Use timed contacts and groups: contacts.md
+      - Start from a roster or a census: populations.md
       - Describe your own disease: diseases.md
       - Test, trace and vaccinate: measures.md
       - Run large jobs: clusters.md

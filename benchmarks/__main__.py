@@ -12,6 +12,7 @@ PARTS = (
     "lanes",
     "scaling",
     "generators",
+    "populations",
     "reading",
     "contacts",
     "rules",

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import hubspread as hs
-from hubspread.networks.layers import EVERY_DAY, merge_layers
+from hubspread.networks.network import join_layers
+from hubspread.networks.weekdays import EVERY_DAY
 
 
 def layered_network(n_nodes, rows, weekdays=None, directed=False):
@@ -16,10 +17,10 @@ def layered_network(n_nodes, rows, weekdays=None, directed=False):
         options = {"nodes": range(n_nodes), "weights": [row[2] for row in own]}
         parts.append(hs.Network.from_edges([row[:2] for row in own], directed=directed, **options))
     days = [sum(1 << day for day in (weekdays or {}).get(name, ())) or EVERY_DAY for name in names]
-    adjacency, layers = merge_layers([part._adjacency for part in parts], names, days)
-    return replace(parts[0], _adjacency=adjacency, _layers=layers)
+    return join_layers(dict(zip(names, parts, strict=True)), days)
 
 
 def layered_contacts(contacts, layers):
     names, codes = np.unique(layers, return_inverse=True)
-    return replace(contacts, _layer_names=tuple(names.tolist()), _layer_of=codes)
+    rows = contacts._rows._replace(layers=codes.astype(np.uint8))
+    return replace(contacts, _rows=rows, layers=tuple(names.tolist()))

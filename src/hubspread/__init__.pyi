@@ -54,6 +54,12 @@ from .networks.degrees import PowerLaw as PowerLaw
 from .networks.generators import ConfigurationModel as ConfigurationModel
 from .networks.generators import ErdosRenyi as ErdosRenyi
 from .networks.network import Network as Network
+from .populations.census import generate_people as generate_people
+from .populations.families import NetworkFamily as NetworkFamily
+from .populations.files import read_population as read_population
+from .populations.population import Population as Population
+from .populations.rules import Groups as Groups
+from .populations.rules import Mixing as Mixing
 from .report.writing import write_report as write_report
 from .results.outbreak import Outbreak as Outbreak
 from .results.storage import load as load

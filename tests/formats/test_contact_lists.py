@@ -24,7 +24,7 @@ def read(tmp_path):
 
 def rows(contacts, unit=MINUTE):
     """Each contact's nodes, begin and end."""
-    sources, targets, *times, _ = contacts._rows
+    sources, targets, *times = contacts._rows[:4]
     columns = contacts.labels[sources], contacts.labels[targets], *(np.array(times) / unit).round(6)
     return list(zip(*(column.tolist() for column in columns), strict=True))
 

@@ -147,7 +147,7 @@ def test_the_first_binary_version_still_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"hubspread_format_version": np.array([3])}, "version 3.*Upgrade"),
+        ({"hubspread_format_version": np.array([4])}, "version 4.*Upgrade"),
         ({"neighbours": np.array([1, 0, 9, 1], np.uint32)}, "damaged"),
         ({"neighbours": np.array([1, 0, 3, 1], np.uint32)}, "damaged"),
         ({"offsets": np.array([0, 9, 3, 4, 4], np.uint32)}, "damaged"),

@@ -135,10 +135,11 @@ def test_the_wrong_file(file):
 
 def test_every_example_says_that_it_is_no_estimate():
     examples = list(Path(files.__file__).with_name("examples").glob("*/*.toml"))
-    assert len(examples) == 4
+    assert len(examples) == 5
     for path in examples:
         assert re.search("not (an )?estimate", path.read_text().replace("\n# ", " "))
-        assert getattr(hs, f"read_{path.parent.name}".replace("diseases", "disease"))(path)
+        kind = path.parent.name
+        assert getattr(hs, f"read_{kind if kind == 'plans' else kind.removesuffix('s')}")(path)
 
 
 @pytest.mark.parametrize(

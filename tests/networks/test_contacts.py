@@ -10,7 +10,7 @@ BEGIN, END = [2, 3, 6, 0], [4, 6, 6, 9]
 def test_times_stay_as_given_and_self_contacts_go():
     contacts = hs.Contacts.from_edges(PAIRS, BEGIN, END, nodes="dcba")
     assert (contacts.n_nodes, contacts.n_contacts) == (4, 3)
-    assert [column.tolist() for column in contacts._rows] == [
+    assert [column.tolist() for column in contacts._rows[:5]] == [
         [3, 2, 2], [2, 3, 1], [2, 3, 6], [4, 6, 6], [1, 1, 1],
     ]  # fmt: skip
     assert "1 self-contact dropped" in repr(contacts)

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from agreement import assert_agree, mean_and_error
-from layered import layered_network
 
 import hubspread as hs
 
@@ -30,14 +29,12 @@ def curves(network, model, plan, until=None, runs=200, **options):
 
 @pytest.fixture(scope="module")
 def roster():
-    people, rows = pd.read_csv(REFERENCE / "roster.csv"), []
-    for one, other in itertools.combinations(range(len(people)), 2):
-        rows.append((one, other, 0.01, "town"))
-        for column, weight, layer in ("household", 1, "home"), ("class", 0.15, "school"):
-            if people[column][one] == people[column][other]:
-                rows.append((one, other, weight, layer))
-    network = layered_network(len(people), rows, {"school": range(5)})
-    return network.with_attributes(people[["age"]])
+    layers = {
+        "home": hs.Groups("household"),
+        "school": hs.Groups("class", weight=0.15, days="Mon-Fri"),
+        "town": hs.Groups(weight=0.01),
+    }
+    return hs.Population(REFERENCE / "roster.csv", layers)
 
 
 @pytest.mark.parametrize("case", REAL["cases"], ids=range(len(REAL["cases"])))

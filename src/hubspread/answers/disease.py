@@ -60,7 +60,7 @@ def note_disease(answer: Answer, study: Study, model: Any, opening: str = "The m
     name = "follows your rules" if is_own else f"is {type(model).__name__}"
     rate = f", with the rate {precise(facts.rate)} per link and day{_unit_of_rate(study.source)}"
     parts = [f"{opening} {name}{'' if facts.rate is None else rate}."]
-    if facts.transmissibility is not None and not study.is_timed:
+    if facts.transmissibility is not None and not study.has_calendar:
         chance = precise(facts.transmissibility)
         parts += [f"The transmissibility, the chance that a case infects one contact, is {chance}."]
     if is_own:

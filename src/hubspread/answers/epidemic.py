@@ -20,6 +20,7 @@ from .contacts import add_order_effect
 from .delays import add_delay_map, add_longest_delays
 from .disease import note_disease
 from .groups import add_group_sizes
+from .layers import add_places
 from .measures import measures_told
 from .timing import add_arrivals
 
@@ -32,6 +33,8 @@ def course_answer(study: Study, model: Any, course: EpidemicCourse) -> Answer:
     note_disease(answer, study, model)
     _add_curves(answer, study, model, course)
     _add_outcomes(answer, course, is_endless)
+    if places := add_places(answer, {name: x.result for name, x in course.outbreaks.items()}):
+        answer.sentences.append(places)
     add_theory(answer, course.theory)
     if course.plan:
         answer.notes.append(f"Your measures: {measures_told(course.plan)}.")

@@ -11,7 +11,7 @@ import hubspread as hs
 from ..base.text import shortened
 from ..base.words import amount, counted
 from ..findings.groups import GroupSizes, share_within
-from ..networks.groups import groups_by, mixing_matrix
+from ..networks.groups import as_text, groups_by, mixing_matrix
 from ..plot.groups import MOST_GROUPS
 from .answer import Answer, columns_of
 from .basis import about
@@ -27,7 +27,7 @@ def add_attributes(answer: Answer, network: hs.Network) -> None:
         if len(counts) > 12 and values.dtype.kind in "iuf":
             return f"{amount(values.min())} to {amount(values.max())}"
         counts = counts.iloc[np.argsort(counts.index.astype(str), kind="stable")]
-        parts = [f"{shortened(value)} ({count:,})" for value, count in counts[:12].items()]
+        parts = [f"{shortened(as_text(x))} ({count:,})" for x, count in counts[:12].items()]
         return ", ".join([*parts[:3], "..."] if len(counts) > 12 else parts)
 
     table = network.attributes

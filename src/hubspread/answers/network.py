@@ -15,6 +15,7 @@ from ..findings.study import merged
 from .answer import Answer
 from .contacts import add_activity
 from .groups import add_attributes, add_mixing
+from .layers import add_layers
 
 _OF_RESULTS = "risk", "outbreak_size"  # columns that follow those of `about_nodes`
 
@@ -48,6 +49,7 @@ def what_it_holds(source: hs.Network | hs.Contacts) -> Answer:
     facts |= {"directed": network.directed, "weighted": weights is not None}
     answer = Answer([summary], list(network.notes), facts, "What was read")
     answer.add_list("Counts", dict(counts.values()))
+    add_layers(answer, network)
     if isinstance(source, hs.Contacts):
         add_activity(answer, source)
         answer.notes.append("A link's weight is the share of the time that its pair is in contact.")

@@ -19,6 +19,7 @@ from .basis import about, add_theory, points_apart
 from .bounds import fastest_spread
 from .epidemic import peak_told
 from .film import film_of
+from .layers import add_places
 
 _WHOLE_DAYS = 3  # from here on, a part of a day is not told
 _CHECKS = {"chance": "Chance of a major outbreak", "size": "Share infected in a major outbreak"}
@@ -49,6 +50,8 @@ def outlook_section(survey: Survey, outlook: Outlook) -> Answer:
             f"Outbreaks that do not become major have {counted(roughly(minor), 'case')} "
             "on average, including the first."
         )
+    if places := add_places(answer, {"none": outbreaks.result}):
+        answer.summary.append(("", places))
     if outlook.checks:
         answer.folded.append(check := Answer(title="Theory beside simulation"))
         rows = ((_CHECKS[name], a.format(), about(b)) for name, (a, b) in outlook.checks.items())

@@ -11,6 +11,7 @@ from ..base.text import shortened
 from ..base.words import amount, listed, people, percent
 from ..findings import standard_plans as standard
 from ..findings.estimates import Estimate, RiskVerdict
+from ..findings.layers import home_layers
 from ..findings.outbreaks import Need
 from ..findings.plans import PlanComparison
 from ..findings.stopping import Decision, LeastTesting
@@ -259,7 +260,10 @@ def _assumptions(survey: Survey) -> list[str]:
         found = "Cases that are found at all are found a day after their symptoms begin."
     if not survey.model._has(Feature.OWN_RULES):
         found = f"Every case has symptoms as soon as it is infectious. {found}"
-    home = f"Whoever is sent home stays there for {standard.DAYS_AT_HOME} days, and meets nobody."
+    meets = "nobody"
+    if homes := home_layers(survey.network):
+        meets = f"only their contacts in {listed([repr(shortened(name)) for name in homes])}"
+    home = f"Whoever is sent home stays there for {standard.DAYS_AT_HOME} days, and meets {meets}."
     if survey.by is not None:
         group, cases = shortened(standard.group_noun(survey)), standard.CASES_TO_CLOSE
         home += f" A whole {group} is sent home once {cases} cases are found in it."

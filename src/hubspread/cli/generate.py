@@ -11,6 +11,7 @@ from ..answers.answer import Answer
 from ..base.outputs import WrittenFiles, check_replaceable
 from ..base.words import counted
 from .answer import PRINTING, Printing
+from .rosters import is_population
 from .sources import random_network
 from .values import Count
 
@@ -28,7 +29,8 @@ def generate(
     Parameters
     ----------
     spec
-        Such as power-law:exponent=2.7,k_min=2,nodes=1e5 or erdos-renyi:nodes=1e4,mean_degree=4.
+        Such as power-law:exponent=2.7,k_min=2,nodes=1e5 or erdos-renyi:nodes=1e4,mean_degree=4,
+        or a population file.
     output
         Its ending gives the format: .npz (the fastest), .graphml, .csv, .tsv, .txt or .edges.
         All but the first may add .gz, .bz2 or .xz.
@@ -39,7 +41,8 @@ def generate(
     from ..findings.study import built
     from ..formats.writing import output_format
 
-    source, seed = random_network(spec), resolve_seed(seed)
+    source = hs.read_population(spec) if is_population(spec) else random_network(spec)
+    seed = resolve_seed(seed)
     output_format(output)
     record = WrittenFiles(output.parent)
     check_replaceable(output, record.writer_of(output.name) == "generate")

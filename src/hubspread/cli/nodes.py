@@ -82,6 +82,9 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _finder(source: "Source") -> Callable[[str], Any]:
     """A function from text to the label that is written so, or to None."""
+    from ..networks.drawn import example_of
+
+    source = example_of(source)
     if isinstance(source, hs.Network | hs.Contacts) and source.labels.dtype == object:
         # Where 7 and "7" are both labels, the text wins.
         labels = sorted(source.labels.tolist(), key=lambda label: isinstance(label, str))

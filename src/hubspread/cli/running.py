@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 StartTime = Annotated[
     str | None,
-    Parameter(metavar="TIME", help="With --timed, when outbreaks begin: days (0), or random."),
+    Parameter(
+        metavar="TIME",
+        help="When outbreaks begin, with --timed or a layer with days: days (0), or random.",
+    ),
 ]
 _SECONDS_TO_CONNECT, _SECONDS_TO_CLOSE = 10, 2
 
@@ -104,18 +107,23 @@ COMPUTING, RUNNING = Computing(), Running()
 
 def start_time_from(text: str | None, source: Source) -> float | str | None:
     """Days, a length of time such as 36h, or "random"."""
+    from ..engines.site import features_of
     from ..formats.times import DAY, length_seconds
+    from ..models.features import Feature
 
-    if not isinstance(source, hs.Contacts):
-        refuse_unused("without --timed, the network is the same at all times", start_time=text)
+    if not isinstance(source, hs.Contacts) and Feature.WEEKDAYS not in features_of(source):
+        refuse_unused(
+            "without --timed or a layer with days, the network is the same at all times",
+            start_time=text,
+        )
     if text is None or text == "random":
         return text
     try:
         return length_seconds("--start-time", text, DAY) / DAY
     except InputError as error:
         raise InputError(
-            f"--start-time is {text!r}; give the days after the first contact, a length of time "
-            "such as 36h, or random."
+            f"--start-time is {text!r}; give the days after the first contact or after Monday "
+            "at 0:00, a length of time such as 36h, or random."
         ) from error
 
 

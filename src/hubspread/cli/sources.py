@@ -11,6 +11,7 @@ from cyclopts import Group, Parameter
 import hubspread as hs
 
 from ..base.errors import InputError
+from .rosters import is_population, roster
 from .values import number, refuse_unused, settings
 
 if TYPE_CHECKING:
@@ -33,7 +34,10 @@ By = Annotated[
     str | None,
     Parameter(metavar="ATTRIBUTE", help="Also give the results by this attribute, such as class."),
 ]
-NETWORK = Parameter(help=f"A file, or a random network such as {_EXAMPLE}.", metavar="")
+NETWORK = Parameter(
+    help=f"A file of links, a population (.toml), or a random network such as {_EXAMPLE}.",
+    metavar="",
+)
 
 
 @Parameter(name="*", group=Group("Reading a file", sort_key=7))
@@ -67,6 +71,11 @@ class Reading:
     """The households or other groups within which people are numbered, or 'no'."""
     node_column: Annotated[str | None, Parameter(metavar="COLUMN")] = None
     """The column of the labels in the table of --nodes."""
+    layer: Annotated[str | None, Parameter(metavar="COLUMN")] = None
+    """The column that names each link's layer, such as home or school; or 'auto', or 'no'."""
+    groups: Annotated[str | None, Parameter(metavar="COLUMNS")] = None
+    """NETWORK is a roster: link those who share each of these, as in household,class:0.15:Mon-Fri,
+    everyone:0.01. A weight and days may follow a column."""
     timed: Annotated[bool, _TIMED] = False
     """Keep each contact's time. All times are then in days from the first contact."""
     time: Annotated[str | None, _TIMED, Parameter(metavar="COLUMN")] = None
@@ -85,6 +94,14 @@ class Reading:
         if is_spec(text):
             self.refuse()
             return random_network(text)
+        if is_population(text):
+            refuse_unused("a population file says how its parts are read", **vars(self))
+            return hs.read_population(text)
+        if self.groups is not None:
+            own = {"node_column": _or_false(self.node_column), "encoding": self.encoding}
+            others = {name: x for name, x in vars(self).items() if name not in (*own, "groups")}
+            refuse_unused("--groups reads a roster, and no links", **others)
+            return roster(text, self.groups, **own)
         if self.weight in (None, "no"):
             refuse_unused("no --weight is given", scale_weights=self.scale_weights)
         weight = True if self.weight == "auto" else _or_false(self.weight)
@@ -93,6 +110,7 @@ class Reading:
             raise InputError("--directed and --undirected contradict each other; give one.")
         shared["directed"] = False if self.undirected else self.directed or None
         shared["within"] = _or_false(self.within)
+        shared["layer"] = self.layer == "auto" or _or_false(self.layer)
         times: dict[str, Any] = {name: _or_false(getattr(self, name)) for name in _FOR_TIMES}
         network: hs.Network | hs.Contacts
         if self.timed:

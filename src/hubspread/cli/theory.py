@@ -96,8 +96,10 @@ def theory(
 def _degrees(
     text: str, reading: Reading, vaccinating: Vaccinating, method: str
 ) -> tuple[Any, int | None]:
+    from ..theory.arguments import one_draw
+
     if not is_spec(text):
-        network = reading.open(text)
+        network = one_draw(reading.open(text))
         return network, network.n_nodes
     reading.refuse()
     if method == "message-passing" or vaccinating.vaccination is not None:

@@ -25,17 +25,16 @@ def lower_links(block: Block, controls: Controls, undirected: bool = False) -> L
     network, own_windows = block.built.network, windows(controls, block)
     directed = network.directed and not undirected
     links = block.built.kept(("links", directed), partial(_links, network, directed))
-    start_time, timelines = block.start_time, links.timelines
+    start_time = network._start_time if block.start_time is None else block.start_time
+    timelines = links.timelines
     if isinstance(network, TimedNetwork):
         assert timelines is not None
-        *starts, lead, last = network.clock(
-            network.start_time if start_time is None else start_time
-        )
+        *starts, lead, last = network.clock(start_time)
         timelines = timelines._replace(lead=lead, last=last)
     elif isinstance(start_time, str):
         starts = [0.0, 7.0]
     else:
-        starts = [(start_time or 0.0) % 7, 0.0]
+        starts = [start_time % 7, 0.0]
     return links._replace(
         timelines=timelines,
         windows=own_windows,
@@ -49,7 +48,7 @@ def _links(network: Network, directed: bool) -> LinkTable:
     adjacency, layers, timelines = network._adjacency, network._layers, None
     mixes, mix_of, weekdays = np.ones((1, 1)), NO_NODES, np.empty(0, np.int64)
     if layers is not None and (len(layers.names) > 1 or layers.is_weekly):
-        adjacency = adjacency._replace(weights=layers.mixes.sum(axis=1)[layers.mix_of])
+        adjacency = adjacency._replace(weights=layers.full_weights())
         mixes, mix_of = layers.mixes / layers.mixes.sum(axis=1, keepdims=True), layers.mix_of
         weekdays = np.array(layers.weekdays if layers.is_weekly else (), np.int64)
     if network.directed and not directed:

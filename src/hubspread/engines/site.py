@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
@@ -16,11 +17,12 @@ from ..formats.convert import as_network
 from ..models.features import PLAIN, Feature
 from ..models.scope import nodes_among
 from ..networks.contacts import Contacts
+from ..networks.drawn import DrawnNetwork, example_of
 from ..networks.generators import ConfigurationModel, RandomNetwork
 from ..networks.labels import find_labels
 from ..networks.network import Network
 from ..networks.sweeps import require_single
-from ..networks.timeline import TimedNetwork
+from ..networks.timeline import TimedNetwork, checked_start_time
 
 # Streams under a seed; the numbers keep clear of those that the generators use.
 _NETWORKS, _RUNS = 1001, 1002
@@ -118,14 +120,24 @@ class LazySite:
 def as_source(network: Any, start_time: Any = None) -> Network | RandomNetwork:
     if isinstance(network, Contacts):
         return TimedNetwork.of(network, start_time)
-    if np.ndim(start_time) or start_time not in (None, 0):
+    require_single(network, "this works on one network")
+    source = network if isinstance(network, RandomNetwork) else as_network(network)
+    if start_time is None or (not np.ndim(start_time) and start_time == 0):
+        return source
+    if Feature.WEEKDAYS not in features_of(source):
         raise ArgumentError(
             "start_time",
             f"is {checks.shown(start_time)}, but a fixed network is the same at all times; leave "
-            "it out, or give timed contacts.",
+            "it out, or give timed contacts or a layer with days.",
         )
-    require_single(network, "this works on one network")
-    return network if isinstance(network, RandomNetwork) else as_network(network)
+    return _starting(source, checked_start_time(start_time))
+
+
+def _starting(source: _Value, start_time: float | str) -> _Value:
+    """A copy whose runs begin at this time in the week. It shares all that was worked out."""
+    other = copy(source)
+    vars(other)["_start_time"] = start_time
+    return other
 
 
 def is_lazy(source: Network | RandomNetwork) -> bool:
@@ -133,21 +145,21 @@ def is_lazy(source: Network | RandomNetwork) -> bool:
 
 
 def features_of(source: Network | RandomNetwork) -> Feature:
-    if not isinstance(source, Network):
+    if not isinstance(source := example_of(source), Network):
         return Feature.LAZY_PAIRING if is_lazy(source) else PLAIN
     weights = Feature.WEIGHTS if source._weighted else PLAIN
     weights |= Feature.TIMED_CONTACTS if isinstance(source, TimedNetwork) else PLAIN
-    weights |= Feature.WEEKDAYS if source._layers and source._layers.is_weekly else PLAIN
+    weights |= Feature.WEEKDAYS if source._is_weekly else PLAIN
     return weights | (Feature.DIRECTION if source.directed else PLAIN)
 
 
 def layer_names(source: Network | RandomNetwork) -> tuple[str, ...]:
-    return source._layers.names if isinstance(source, Network) and source._layers else ()
+    return example.layers if isinstance(example := example_of(source), Network) else ()
 
 
 def expected_links(source: Network | RandomNetwork) -> float:
-    if isinstance(source, Network):
-        return source.n_links
+    if isinstance(example := example_of(source), Network):
+        return example.n_links
     return source.n_nodes * source.degree_distribution().mean / 2
 
 
@@ -158,7 +170,10 @@ def open_site(source: Network | RandomNetwork, seed: int, number: int) -> Site |
     own_seed = int(stream_key(seed, _NETWORKS, number)) if number else seed
     if isinstance(source, ConfigurationModel) and is_lazy(source):
         return LazySite(*source._degree_counts(own_seed))
-    return Site(source.sample(seed=own_seed))
+    if not isinstance(source, DrawnNetwork):
+        return Site(source.sample(seed=own_seed))
+    network = source.sample(seed + number if source._n_listed else own_seed)
+    return Site(_starting(network, source._start_time))
 
 
 def runs_key(seed: int, number: int) -> np.uint64:

@@ -12,10 +12,12 @@ from ..models.controls import MeasureRow
 from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.periods import mean_of
-from ..models.scope import OUTSIDE, nodes_among
+from ..models.scope import nodes_among
 from ..models.spreading import Model, hazard
+from ..networks.drawn import example_of
 from ..networks.generators import RandomNetwork
 from ..networks.groups import attribute_of
+from ..networks.layers import OUTSIDE
 from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
 from .schedule import first_day, in_numbers
@@ -28,9 +30,15 @@ def check_network(
     source: Network | RandomNetwork, scenarios: Sequence[Scenario], day_zero: float | None = None
 ) -> None:
     """Refuse what has no meaning on this network, so that no option is left without effect."""
-    features, model = features_of(source), scenarios[0].model
+    features, model, example = features_of(source), scenarios[0].model, example_of(source)
+    if Feature.WEEKDAYS in features and model._has(Feature.GENERATIONS):
+        remedy = spelled("network.merged()", "layers without days")
+        raise InputError(
+            f"{type(model).__name__} counts generations and has no clock, so a layer's days have "
+            f"no meaning for it; use a continuous-time model such as SIR, or {remedy}."
+        )
     if Feature.TIMED_CONTACTS not in features:
-        _check_weights(source, list(dict.fromkeys(scenario.model for scenario in scenarios)))
+        _check_weights(example, list(dict.fromkeys(scenario.model for scenario in scenarios)))
     elif model._has(Feature.GENERATIONS):
         raise InputError(
             f"{type(model).__name__} counts generations and has no clock, so timed contacts have "
@@ -43,10 +51,10 @@ def check_network(
     for row in dict.fromkeys(row for scenario in scenarios for row in scenario.controls.listed):
         in_numbers(row.scope, first_day(source, day_zero))
         _check_layers(source, row)
-        _check_tracing(source, row)
-    if isinstance(source, Network):
+        _check_tracing(example, row)
+    if isinstance(example, Network):
         for among in {row.scope.among for one in scenarios for row in one.controls.listed} - {None}:
-            nodes_among(among, source)
+            nodes_among(among, example)
 
 
 def _check_layers(source: Network | RandomNetwork, row: MeasureRow) -> None:
@@ -77,7 +85,8 @@ def _check_tracing(source: Network | RandomNetwork, row: MeasureRow) -> None:
             f"min_weight is {least:g}, but the network has no weights; leave it out, or read the "
             "network with its weights."
         )
-    heaviest, meaning = source._adjacency.weights.max(initial=0), ""
+    weights = source._layers.full_weights() if source._layers else source._adjacency.weights
+    heaviest, meaning = weights.max(initial=0), ""
     if isinstance(source, TimedNetwork):
         period, (first, last) = source.contacts.repeat, source.contacts._span
         if period and lookback == math.inf:

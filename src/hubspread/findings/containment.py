@@ -97,7 +97,7 @@ def _vaccination_list(study: Study, model: Any, effort: Estimate) -> Vaccination
 
     While that test leaves a doubt, the list grows a little.
     """
-    network, job, n_nodes = study.network, study.job, study.n_nodes
+    network, job, n_nodes = study.network.merged(), study.job, study.n_nodes
     harmless = hs.DiscreteSIR(0)
     coverage = float(np.fmax(effort.value, effort.high))
     for attempt in range(_MOST_ATTEMPTS):

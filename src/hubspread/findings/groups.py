@@ -11,6 +11,7 @@ import hubspread as hs
 from ..networks.groups import Groups
 from ..plot.groups import MOST_GROUPS
 from .estimates import share_and_error, with_errors
+from .layers import home_layers
 from .study import Study
 
 
@@ -21,9 +22,14 @@ class GroupSizes(NamedTuple):
 
 
 def likely_grouping(network: hs.Network) -> str | None:
-    """Of the attributes that divide the nodes into a few groups, the finest."""
+    """Of the attributes that divide the nodes into a few groups, the finest.
+
+    One that a layer is named after comes first, so that a roster's classes beat its ages.
+    """
     counts = network.attributes.select_dtypes(exclude="float").nunique()
     fitting = counts[(counts > 1) & (counts < min(MOST_GROUPS, network.n_nodes))]
+    linked = fitting.index.isin([*{*network.layers} - {*home_layers(network)}])
+    fitting = fitting[linked] if linked.any() else fitting
     return str(fitting.idxmax()) if len(fitting) else None
 
 

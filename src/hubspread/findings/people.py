@@ -77,7 +77,7 @@ def find_exposure(survey: Survey) -> Exposure | None:
         return None
     groups = survey.groups or degree_classes(survey.network)
     # Whether one run serves every index case.
-    at_once = survey.ends and not (survey.is_timed or survey.model._has(Feature.OWN_RULES))
+    at_once = survey.ends and not (survey.has_calendar or survey.model._has(Feature.OWN_RULES))
     if survey.n_nodes > _MOST_IN_TURN and not survey.ends:
         return Exposure(None, None, _tried_starters(survey, None), groups, None, None)
     first = _by_person(survey, "first-look", at_once, cost=3)

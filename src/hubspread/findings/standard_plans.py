@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import hubspread as hs
 
 from .containment import at_effort
+from .layers import home_layers
 from .survey import Survey
 
 DAYS_AT_HOME, DAYS_TO_ACT, WEEK = 7, 1, 7
@@ -44,12 +45,14 @@ def ways_to_find_cases(survey: Survey) -> list[CaseFinding]:
     if survey.is_discrete:
         return []
 
+    leak = dict.fromkeys(home_layers(survey.network), 1) or 0
+
     def isolating(share: Any) -> list[Any]:
         by_symptoms = hs.SymptomTesting(share, delay=DAYS_TO_ACT)
         testing = by_symptoms if has_symptoms(survey) else _screening(share)
-        return [testing, hs.Isolation(DAYS_AT_HOME)]
+        return [testing, hs.Isolation(DAYS_AT_HOME, leak=leak)]
 
-    tracing = hs.Tracing(TRACED, DAYS_AT_HOME, delay=DAYS_TO_ACT)
+    tracing = hs.Tracing(TRACED, DAYS_AT_HOME, delay=DAYS_TO_ACT, leak=leak)
     ways = [
         CaseFinding("isolation", "Isolate cases", isolating),
         CaseFinding(
@@ -57,7 +60,7 @@ def ways_to_find_cases(survey: Survey) -> list[CaseFinding]:
         ),
     ]
     if survey.by is not None:
-        closure = hs.GroupClosure(survey.by, DAYS_AT_HOME, cases=CASES_TO_CLOSE)
+        closure = hs.GroupClosure(survey.by, DAYS_AT_HOME, cases=CASES_TO_CLOSE, leak=leak)
         name = f"Isolate cases and close their {group_noun(survey)}"
         ways.append(CaseFinding("closure", name, lambda x: [*isolating(x), closure]))
     return ways

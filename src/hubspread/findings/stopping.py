@@ -164,7 +164,7 @@ def _quarantine_check(survey: Survey) -> QuarantineCheck | None:
     is_plain = not (model._has(Feature.OWN_RULES) or network._weighted or network.directed)
     if chance is None and survey.ends and is_plain:
         chance = theory.predict(hs.theory.epidemic.transmissibility, model)
-    if chance is None or survey.is_timed:
+    if chance is None or survey.has_calendar:
         return None
     discrete, options = hs.DiscreteSIR(chance), {"measures": [hs.Quarantine], **survey.cut}
     result = survey.run(

@@ -21,7 +21,8 @@ from ..base.files import replacing
 from ..base.spelling import option
 from ..base.streams import resolve_seed
 from ..engines.beginning import as_start, count_index_cases
-from ..engines.site import is_lazy
+from ..engines.site import features_of, is_lazy
+from ..models.features import Feature
 from ..networks.generators import RandomNetwork
 from ..results.major import largest_minor, major_fraction
 from ..runs.checkpoints import claimed
@@ -134,6 +135,11 @@ class Study:
     @property
     def is_timed(self) -> bool:
         return isinstance(self.source, hs.Contacts)
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether links transmit only at some times: timed contacts, or a layer with days."""
+        return self.is_timed or Feature.WEEKDAYS in features_of(self.source)
 
     @property
     def contacts(self) -> Any:

@@ -71,10 +71,14 @@ class Survey(Study):
         disease.refuse_lists("a report describes one disease")
         for name in {"rate", "r0"} & {*disease.given}:
             checks.positive(name, getattr(disease, name))
-        if self.is_timed and len(disease.strengths) > 1 and disease.transmissibility is not None:
+        if (
+            self.has_calendar
+            and len(disease.strengths) > 1
+            and disease.transmissibility is not None
+        ):
             raise InputError(
                 "--transmissibility would be ignored: beside --r0 or --rate it only sets the "
-                "discrete model, which cannot use timed contacts. Leave it out."
+                "discrete model, which cannot use times or days. Leave it out."
             )
 
     def _check_plans(self, model: Any) -> None:

@@ -15,13 +15,16 @@ from ..base.errors import InputError
 from ..base.limits import require_index_range
 from ..base.streams import bits
 from ..networks.adjacency import Adjacency
+from ..networks.layers import Layers, check_layer_names
 from ..networks.network import Network
+from ..networks.weekdays import weekdays_of, weekdays_text
 from .label_codes import decoded_labels, storable_labels
 from .node_values import attributes_of, decoded_values, storable_values
 from .unpacking import refusing_damage
 
-#: Version 2 adds the nodes' attributes, so a file of version 1 is one that has none.
-FORMAT_VERSION = 2
+#: Version 2 adds the nodes' attributes and version 3 the layers, so an older file just has none.
+FORMAT_VERSION = 3
+_LAYER_ARRAYS = {"layers_json", "layer_mixes", "layer_mix_of"}
 _DAMAGED = "The stored network is damaged. Write the file again."
 
 
@@ -42,6 +45,12 @@ def write_binary(network: Network, stream: IO[bytes]) -> None:
     if network._attributes.names:
         code = json.dumps(storable_values(network._attributes), separators=(",", ":"))
         arrays["attributes_json"] = np.frombuffer(code.encode(), "u1")
+    if network._layers is not None:
+        names, weekdays, mixes, mix_of = network._layers
+        code = json.dumps(dict(zip(names, map(weekdays_text, weekdays), strict=True)))
+        arrays["layers_json"] = np.frombuffer(code.encode(), "u1")
+        arrays["layer_mixes"] = mixes.astype("<f8", copy=False).ravel()
+        arrays["layer_mix_of"] = mix_of.astype("<u4", copy=False)
     np.savez(stream, **arrays)
 
 
@@ -54,13 +63,13 @@ def read_binary(data: bytes) -> Network:
                 "it, and pass the result to as_network."
             )
         version = _array(archive, "hubspread_format_version", "<i8").tolist()
-        if version not in ([1], [FORMAT_VERSION]):
+        if version not in ([1], [2], [FORMAT_VERSION]):
             raise InputError(
                 f"It has format version {', '.join(map(str, version[:3]))}, and this release reads "
                 f"up to {FORMAT_VERSION}. Upgrade hubspread to open a newer file."
             )
         required = {"hubspread_format_version", "directed", "offsets", "neighbours"}
-        optional = {"weights", "labels", "labels_json", "attributes_json"}
+        optional = {"weights", "labels", "labels_json", "attributes_json", *_LAYER_ARRAYS}
         if not required <= names <= required | optional:
             raise InputError(_DAMAGED)
         directed = bool(_array(archive, "directed", "u1").any())
@@ -78,16 +87,41 @@ def read_binary(data: bytes) -> Network:
         values = {}
         if "attributes_json" in names:
             values = decoded_values(_array(archive, "attributes_json", "u1").tobytes(), n_nodes)
+        layers = _layers(archive) if names & _LAYER_ARRAYS else None
     require_index_range(n_nodes, len(neighbours), "Use a part of it.")
     sized = n_nodes > 0 and len(weights) == weighted * len(neighbours)
     if not (sized and _is_simple(offsets, neighbours, weights, weights.view(np.uint64), directed)):
         raise InputError(_DAMAGED)
     adjacency = Adjacency(offsets, neighbours, weights)
-    network = Network(adjacency, labels, weighted, directed)
+    if layers is not None and not _layers_fit(layers, adjacency, directed):
+        raise InputError(_DAMAGED)
+    network = Network(adjacency, labels, weighted, directed, _layers=layers)
     if not weights.all():  # earlier releases kept links of weight 0
         sources, targets, weights = network._links()
         network = Network._from_indices(sources, targets, n_nodes, labels, weights, directed)
     return replace(network, _attributes=attributes_of(values))
+
+
+def _layers(archive: zipfile.ZipFile) -> Layers:
+    try:
+        days = json.loads(_array(archive, "layers_json", "u1").tobytes())
+        check_layer_names(list(days))
+        mixes = _array(archive, "layer_mixes", "<f8").reshape(-1, len(days))
+        weekdays = tuple(map(weekdays_of, days.values()))
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(_DAMAGED) from error
+    return Layers(tuple(days), weekdays, mixes, _array(archive, "layer_mix_of", "<u4"))
+
+
+def _layers_fit(layers: Layers, adjacency: Adjacency, directed: bool) -> bool:
+    """Whether each link has one mix at both of its ends, and that gives the link's weight."""
+    offsets, neighbours, weights = adjacency
+    if len(layers.mix_of) != len(neighbours) or (layers.mix_of >= len(layers.mixes)).any():
+        return False
+    means = layers.mean_weights()
+    agree = np.allclose(means, weights if len(weights) else 1, rtol=1e-12, atol=0)
+    is_simple = _is_simple(offsets, neighbours, means, layers.mix_of.astype(np.uint64), directed)
+    return bool((layers.mixes >= 0).all() and means.all() and agree and is_simple)
 
 
 def _array(archive: zipfile.ZipFile, name: str, dtype: str) -> Array:

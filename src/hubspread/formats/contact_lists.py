@@ -15,12 +15,14 @@ from ..base.spelling import option
 from ..base.words import amount, counted
 from ..networks.contacts import ContactRows, Contacts, outside_period
 from ..networks.mirrors import find_mirrors
+from ..networks.weekdays import EVERY_DAY
 from .convert import object_links
 from .detection import source_links
 from .links import Links
 from .node_values import attributes_of
 from .paths import checked_path, is_path, reading
 from .reading import Columns, checked_directed, release, selected
+from .tables.link_layers import DAYS_HEADING, LAYER, row_layers
 from .tables.link_roles import NODES, WEIGHTS, Request, Weight
 from .tables.node_cells import WITHIN
 from .tables.node_tables import with_nodes
@@ -50,6 +52,7 @@ def read_contacts(
     nobody: Any = None,
     within: Columns = None,
     node_column: Columns = None,
+    layer: str | int | bool | None = None,
 ) -> Contacts:
     """Read timed contacts. Their times become days from the first contact.
 
@@ -77,7 +80,7 @@ def read_contacts(
     directed
         Whether a contact transmits only from its first node to its second. By default it does if
         the input declares a direction, unless every contact has an equal mirror.
-    columns, nodes, where, format, encoding, nobody, within, node_column
+    columns, nodes, where, format, encoding, nobody, within, node_column, layer
         As in `read_network`.
 
     Examples
@@ -87,7 +90,7 @@ def read_contacts(
     >>> hs.read_contacts(rows, resolution="3h", repeat=1)
     <Contacts: 3 nodes, 2 contacts from time 0 to 0.375, repeated every 1>
     """
-    named = {NODES: columns, BEGIN: time, END: end, WITHIN: within}
+    named = {NODES: columns, BEGIN: time, END: end, WITHIN: within, LAYER: layer}
     request = Request.of(named, weight, where, nobody=nobody, encoding=encoding, timed=True)
     directed = checked_directed(directed)
     step = None if resolution is None else length_seconds("resolution", resolution)
@@ -135,6 +138,9 @@ def _contacts(
         raise ArgumentError("weight", "names no column, and each timed contact counts by itself.")
     if not len(links.sources):
         raise InputError("It has no contacts. Give a file with one contact a row.")
+    layers = row_layers(resolver)
+    if layers and {*layers.weekdays} != {EVERY_DAY}:
+        raise InputError(f"Timed contacts have their own days. Remove the column {DAYS_HEADING!r}.")
     begins, ends, origin = _times(links, resolver, unit, resolution)
     if period is not None:
         _check_period(links, begins, ends, period)
@@ -143,9 +149,12 @@ def _contacts(
     begins /= DAY
     ends /= DAY
     nodes = links.sources.astype(np.uint32), links.targets.astype(np.uint32)
-    rows = ContactRows(*nodes, begins, ends, np.ones(len(begins)) if weights is None else weights)
+    weights = np.ones(len(begins)) if weights is None else weights
+    layer_of = layers.layer_of if layers else np.zeros(len(begins), np.uint8)
+    rows = ContactRows(*nodes, begins, ends, weights, layer_of)
     rows, directed = _with_direction(rows, links, directed)
     contacts = Contacts._from_rows(rows, links.labels, directed, period and period / DAY)
+    contacts = replace(contacts, layers=layers.names) if layers else contacts
     attributes = attributes_of(links.node_values)
     return replace(contacts, notes=tuple(links.notes), _attributes=attributes, _origin=origin)
 
@@ -259,7 +268,8 @@ def _with_direction(
 ) -> tuple[ContactRows, bool]:
     """The contacts, and whether they are directed. If not, one listed from both sides is one."""
     if not directed:
-        both, agree = find_mirrors(*rows[:2], rows.weights, rows.begins, rows.ends)
+        layers = [rows.layers] if rows.layers.any() else []
+        both, agree = find_mirrors(*rows[:2], rows.weights, rows.begins, rows.ends, *layers)
         is_mutual = (rows.sources == rows.targets) | ~np.asarray(links.one_way, bool)
         is_mutual[both[agree]] = True
         if not is_mutual.all():
@@ -272,5 +282,5 @@ def _with_direction(
     if not directed:
         return rows, False
     sources, targets, listed = links.both_ways()
-    ends = sources.astype(np.uint32), targets.astype(np.uint32)
-    return ContactRows(*ends, *(column[listed] for column in rows[2:])), True
+    rows = rows.part(listed)
+    return rows._replace(sources=sources.astype(np.uint32), targets=targets.astype(np.uint32)), True

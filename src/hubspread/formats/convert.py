@@ -13,13 +13,15 @@ from ..base.checks import shown
 from ..base.errors import ArgumentError, InputError
 from ..base.limits import require_index_range
 from ..networks.contacts import Contacts
+from ..networks.edges import flat_ends
 from ..networks.labels import label_array, number_names
-from ..networks.network import Network, _flat_ends
+from ..networks.network import Network
 from .links import Links, Values, entry_links, record_values, values_table
 from .node_values import by_name, plain_columns
 from .reading import Columns, as_asked, built, checked_directed, read_network
 from .tables import vocabulary
 from .tables.edge_lists import table_links
+from .tables.link_layers import LAYER
 from .tables.link_roles import NODES, Request, Weight
 from .tables.matrices import checked_entries, frame_matrix
 from .tables.node_cells import WITHIN
@@ -34,6 +36,7 @@ def as_network(
     columns: Columns = None,
     nobody: Any = None,
     within: Columns = None,
+    layer: str | int | bool | None = None,
 ) -> Network:
     """Turn another library's graph, a table or a file into a `Network`.
 
@@ -54,6 +57,8 @@ def as_network(
         has one, unless every link has an equal mirror.
     columns, nobody, within
         For a table, as in `read_network`.
+    layer
+        The attribute or column that names each link's layer, as in `read_network`.
 
     Examples
     --------
@@ -64,8 +69,8 @@ def as_network(
     """
     if isinstance(obj, str | os.PathLike):
         options: dict[str, Any] = {"columns": columns, "nobody": nobody, "within": within}
-        return read_network(obj, weight=weight, directed=directed, **options)
-    request = Request.of({NODES: columns, WITHIN: within}, weight, nobody=nobody)
+        return read_network(obj, weight=weight, directed=directed, layer=layer, **options)
+    request = Request.of({NODES: columns, WITHIN: within, LAYER: layer}, weight, nobody=nobody)
     directed = checked_directed(directed)
     if type(weight) is int and weight in getattr(obj, "columns", ()):  # a name, not a position
         request = replace(request, weight=list(obj.columns).index(weight) + 1)
@@ -96,7 +101,7 @@ def object_links(obj: Any, request: Request) -> Links:
             "scipy.sparse.csr_array(array) or Network.from_edges(array)."
         )
     if isinstance(obj, np.ndarray | list | tuple):
-        return _graph_links(*number_names(_flat_ends(obj)), None, {})
+        return _graph_links(*number_names(flat_ends(obj)), None, {})
     raise ArgumentError(
         "network",
         f"is {shown(obj)}; give a Network, a path, a networkx or igraph graph, a SciPy matrix, a "

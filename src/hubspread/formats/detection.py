@@ -102,6 +102,8 @@ def source_links(source: Source, format: str | None, request: Request) -> Links:
             "It is a Python pickle, which could run code and is never opened. If you trust it, "
             "load it yourself and pass the graph to as_network."
         )
+    if source.ending == ".toml":
+        raise InputError("It is no list of links. If it is a population, use read_population.")
     encoding = request.encoding or checked_encoding(declared_encoding(data))
     text = data = source.data = plain_text(data, encoding, ENCODING.offer("cp1252"))
     is_vouched = bool(request.named.get(NODES))

@@ -13,9 +13,10 @@ from ..base.checks import shown
 from ..base.errors import InputError
 from ..base.spelling import option, spelled
 from ..networks.mirrors import find_mirrors, is_own_mirror, is_symmetric
-from ..networks.network import Network
+from ..networks.network import Network, join_layers
 from .cells import Place
 from .node_values import NodeValues, attributes_of
+from .tables.link_layers import RowLayers
 from .tables.table import Arrays, Table
 
 #: The links' attributes by name, each made when it is first needed.
@@ -71,6 +72,22 @@ class Links:
             raise InputError("The weights of a repeated link add up to infinity; scale them down.")
         attributes = attributes_of(self.node_values)
         return replace(network, notes=tuple(self.notes), _attributes=attributes)
+
+    def layered_network(
+        self, layers: RowLayers, weights: Floats | None, times: Array | None, directed: bool | None
+    ) -> Network:
+        """Repeats and mirrors are those within a layer."""
+        networks = {}
+        for layer, name in enumerate(layers.names):
+            rows = np.flatnonzero(layers.layer_of == layer)
+            own_weights, own_times = (x if x is None else x[rows] for x in (weights, times))
+            part = replace(self.part(rows), node_values={})
+            networks[name] = part.network(own_weights, own_times, directed)
+        network = join_layers(networks, layers.weekdays)
+        if weights is None and network._weighted:
+            self.notes.append("A link has the weight 1 in each of its layers, and these add up.")
+        notes, attributes = tuple(dict.fromkeys(self.notes)), attributes_of(self.node_values)
+        return replace(network, notes=notes, _attributes=attributes)
 
     def both_ways(self) -> tuple[Array, Array, Array | slice]:
         """Sources and targets with a mirror for each link marked as undirected, and their rows."""

@@ -15,6 +15,7 @@ from .binary import read_binary
 from .detection import checked_format, source_links
 from .links import Links, values_table
 from .paths import checked_path, reading
+from .tables.link_layers import LAYER, row_layers
 from .tables.link_roles import NODES, Request, Weight, time_column
 from .tables.node_cells import WITHIN
 from .tables.node_tables import with_nodes
@@ -37,6 +38,7 @@ def read_network(
     nobody: Any = None,
     within: Columns = None,
     node_column: Columns = None,
+    layer: str | int | bool | None = None,
 ) -> Network:
     """Read a network from a file, or say why it cannot be read.
 
@@ -82,6 +84,10 @@ def read_network(
         each end. False says that a number means the same person everywhere.
     node_column
         The column of the labels in the file of ``nodes``, or a group's and a number's.
+    layer
+        The column or attribute that names each link's layer, such as home or school; True for the
+        obvious one. A pair's weights in several layers add up. A file from `write_network` keeps
+        its layers unless this is False.
 
     Returns
     -------
@@ -100,7 +106,7 @@ def read_network(
     """
     checked_path(path)
     checked_format(format)
-    named = {NODES: columns, WITHIN: within}
+    named = {NODES: columns, WITHIN: within, LAYER: layer}
     request = Request.of(named, weight, where, nobody=nobody, encoding=encoding)
     directed = checked_directed(directed)
     with reading(path):
@@ -127,9 +133,13 @@ def built(listed: Links, request: Request, directed: bool | None) -> Network:
     links, weights, resolver = weighted(selected(listed, request), request)
     times: Any = np.arange(len(links.sources)) if links.has_spells else None
     if (column := time_column(resolver)) and len(links.sources):
-        times = np.zeros(0) if weights is None else links.table.rows.coded((column.index,))[0][:, 0]
+        times = np.zeros(len(links.sources), bool)  # without weights, only their presence counts
+        times = times if weights is None else links.table.rows.coded((column.index,))[0][:, 0]
+    layers = row_layers(resolver)
     del resolver, column
     release(listed, links)
+    if layers:
+        return links.layered_network(layers, weights, times, directed)
     return links.network(weights, times, directed)
 
 
@@ -154,15 +164,24 @@ def as_asked(network: Network, request: Request, directed: bool | None) -> Netwo
     if request.weight and not (network._weighted and request.weight in (True, "weight")):
         problem = f"is {shown(request.weight)}, but this Network has no such weights."
         raise ArgumentError("weight", f"{problem} {remedy}")
+    if (layer := request.named.get(LAYER)) and not (network.layers and layer in (True, ("layer",))):
+        raise ArgumentError("layer", f"is given, but this Network has no such column. {remedy}")
+    if layer is False:
+        network = replace(network, _layers=None)
     if directed and not network.directed:
         raise ArgumentError("directed", f"is True, but this Network is undirected. {remedy}")
     if directed is None or directed == network.directed:
         return network
-    sources, targets, weights = network._links()
     table = values_table({}, 0, str, [*network.notes])
-    links = Links(sources, targets, network.labels, table, one_way=True)
-    undirected = links.network(weights if network._weighted else None, None, directed=False)
-    return replace(undirected, _attributes=network._attributes)
+
+    def without_direction(part: Network) -> Network:
+        sources, targets, weights = part._links()
+        links = Links(sources, targets, network.labels, table, one_way=True)
+        return links.network(weights if part._weighted else None, None, directed=False)
+
+    undirected = network._map_layers(without_direction)
+    notes = tuple(dict.fromkeys(table.notes))
+    return replace(undirected, notes=notes, _attributes=network._attributes)
 
 
 def _stored(network: Network, request: Request, directed: bool | None) -> Network:
@@ -173,5 +192,6 @@ def _stored(network: Network, request: Request, directed: bool | None) -> Networ
         )
     network = as_asked(network, request, directed)
     kept = ["weights"] * network._weighted + ["direction"] * network.directed
+    kept += ["layers"] * bool(network.layers)
     notes = (f"The network was stored with its {' and '.join(kept)}, in use here too.",)
     return replace(network, notes=network.notes + (notes if kept else ()))

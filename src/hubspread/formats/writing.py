@@ -20,12 +20,14 @@ from ..base.spelling import option
 from ..base.text import CONTROL, spreadsheet_safe
 from ..networks.labels import label_array, number_names
 from ..networks.network import Network
+from ..networks.weekdays import weekdays_text
 from .binary import write_binary
 from .cells import typed_labels
 from .convert import as_network
 from .label_codes import storable_labels
 from .node_values import storable_values
 from .paths import checked_path
+from .tables.link_layers import DAYS_HEADING
 from .tables.node_cells import may_be_misread
 from .unpacking import COMPRESSIONS
 from .xml_graphs import EXACT_LABEL
@@ -41,6 +43,7 @@ _GRAPHML_TYPES: dict[frozenset[type], str] = {
     frozenset({float}): "double",
     frozenset({int, float}): "double",
 }
+_LAYER_HEADINGS = ["layer", DAYS_HEADING]
 _BETTER = "Write .graphml or .npz instead."
 
 
@@ -55,9 +58,9 @@ def write_network(network: Any, path: PathLike) -> None:
         A `Network`, or anything `as_network` takes.
     path
         ``.npz`` is the fast binary form and ``.graphml`` is GraphML; both keep labels, their
-        order, attributes, weights, direction and isolated nodes. ``.csv``, ``.tsv``, ``.txt``,
-        ``.edges`` and ``.edgelist`` are edge lists, which warn of what they lose. Add ``.gz``,
-        ``.bz2`` or ``.xz`` to compress.
+        order, attributes, weights, layers, direction and isolated nodes. ``.csv``, ``.tsv``,
+        ``.txt``, ``.edges`` and ``.edgelist`` are edge lists, which warn of what they lose. Add
+        ``.gz``, ``.bz2`` or ``.xz`` to compress.
 
     Examples
     --------
@@ -109,9 +112,22 @@ def _lines(template: str, names: Array, *links: Array) -> Iterator[str]:
         yield "".join(map(template.format, *(field.tolist() for field in fields)))
 
 
+def _by_layer(network: Network) -> list[tuple[list[str], Network]]:
+    """Each layer's name and days, and its links. Without layers, no texts and all the links."""
+    if network._layers is None:
+        return [([], network)]
+    layers = zip(network._split().items(), network._layers.weekdays, strict=True)
+    return [([name, weekdays_text(weekdays)], part) for (name, part), weekdays in layers]
+
+
+def _literal(text: str) -> str:
+    """A text as a part of a template."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def _edge_list(network: Network, ending: str) -> Iterator[str]:
     separator = _SEPARATORS[ending]
-    sources, targets, weights = network._links()
+    sources, targets, _ = network._links()
     if not len(sources):
         raise InputError(f"An edge list cannot hold a network without links. {_BETTER}")
     linked = np.zeros(network.n_nodes, bool)
@@ -120,12 +136,6 @@ def _edge_list(network: Network, ending: str) -> Iterator[str]:
     if names.dtype == object:
         names = names.copy()
         names[linked] = _cells(names[linked].tolist(), separator)
-        # Text labels are numbered as first met. In this order they are met in turn, if in any.
-        order = np.lexsort(
-            (-np.minimum(sources, targets).astype(int), np.maximum(sources, targets))
-        )
-        sources, targets = sources[order], targets[order]
-        weights = weights[order] if len(weights) else weights
     for label in may_be_misread(network.labels[linked])[:1]:
         warn(
             f"In an edge list, {shown(label)} may be taken for no node. Read it with "
@@ -141,8 +151,17 @@ def _edge_list(network: Network, ending: str) -> Iterator[str]:
     cells = ["{}"] * len(header)
     if network.directed and separator != " ":  # as Gephi marks direction
         header, cells = [*header, "type"], [*cells, "Directed"]
-    yield separator.join(header) + "\n"
-    yield from _lines(separator.join(cells) + "\n", names, sources, targets, weights)
+    yield separator.join(header + _LAYER_HEADINGS * bool(network.layers)) + "\n"
+    for texts, part in _by_layer(network):
+        template = separator.join([*cells, *map(_literal, _quoted(texts, separator))]) + "\n"
+        links = part._links()
+        yield from _lines(template, names, *(_as_met(*links) if names.dtype == object else links))
+
+
+def _as_met(sources: Array, targets: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """Text labels are numbered as first met. In this order they are met in turn, if in any."""
+    order = np.lexsort((-np.minimum(sources, targets).astype(int), np.maximum(sources, targets)))
+    return sources[order], targets[order], weights[order] if len(weights) else weights
 
 
 def _cells(labels: list[Any], separator: str) -> list[str]:
@@ -157,6 +176,10 @@ def _cells(labels: list[Any], separator: str) -> list[str]:
         if type(old) is not type(new) or old != new:
             warn(f"From an edge list, {shown(old)} will be read back as {shown(new)}. {_BETTER}")
             break
+    return _quoted(texts, separator)
+
+
+def _quoted(texts: list[str], separator: str) -> list[str]:
     if separator != " ":
         texts = [spreadsheet_safe(text) for text in texts]
     plain = re.compile(r"(?i)(?!.*(source|target))[\w.-]+")
@@ -201,6 +224,8 @@ def _graphml(network: Network) -> Iterator[str]:
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     if network._weighted:
         yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
+    for title in _LAYER_HEADINGS if network.layers else ():
+        yield f'<key id="{title}" for="edge" attr.name="{title}" attr.type="string"/>\n'
     for key, (title, (kind, _)) in enumerate(columns.items()):
         yield f'<key id="d{key}" for="node" attr.name={quoteattr(title)} attr.type="{kind}"/>\n'
     yield f'<graph edgedefault="{"directed" if network.directed else "undirected"}">\n'
@@ -210,6 +235,10 @@ def _graphml(network: Network) -> Iterator[str]:
             yield f"<node id={name.format(node)}>{''.join(data)}</node>\n"
     else:
         yield from map(f"<node id={name}/>\n".format, names.tolist())
-    rest = '><data key="weight">{}</data></edge>' if network._weighted else "/>"
-    yield from _lines(f"<edge source={name} target={name}{rest}\n", names, *network._links())
+    for texts, part in _by_layer(network):
+        values = {"weight": "{}"} if network._weighted else {}
+        values |= zip(_LAYER_HEADINGS, (_literal(escape(text)) for text in texts), strict=False)
+        inner = "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
+        rest = f">{inner}</edge>" if inner else "/>"
+        yield from _lines(f"<edge source={name} target={name}{rest}\n", names, *part._links())
     yield "</graph>\n</graphml>\n"

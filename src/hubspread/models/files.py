@@ -8,9 +8,9 @@ import inspect
 import os
 import re
 import tomllib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 from ..base.checks import shown
 from ..base.errors import InputError
@@ -36,9 +36,11 @@ _MOST_LEVELS = 20
 _KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY}[ \t]*+){{{_MOST_LEVELS}}}")
 _TOO_DEEP = (
-    f"It nests keys, tables or lists more than {_MOST_LEVELS} deep, which no disease or plan "
+    f"It nests keys, tables or lists more than {_MOST_LEVELS} deep, which no such file "
     "needs. Look for brackets that are never closed, or give another file."
 )
+#: Makes an argument from a key, its value and the place of their table.
+_Convert: TypeAlias = Callable[[str, Any, str], Any] | None
 
 
 def read_disease(path: PathLike, *, start_states: Iterable[str] = ()) -> Model:
@@ -67,7 +69,7 @@ def read_disease(path: PathLike, *, start_states: Iterable[str] = ()) -> Model:
     Cases have symptoms in I.
     """
     with reading(path):
-        table = _parsed(path, "diseases")
+        table = toml_table(path, "diseases")
         if table and all(isinstance(value, list) for value in table.values()):
             _refuse_plans(table)
         model: Model = _built({"type": Compartments.__name__, **table}, "", get_args(Model))
@@ -90,7 +92,7 @@ def read_plans(path: PathLike) -> dict[str, list[Measure]]:
     [SymptomTesting(detection=0.8, delay=1.0), Isolation(duration=7.0)]
     """
     with reading(path):
-        table = _parsed(path, "plans")
+        table = toml_table(path, "plans")
         if not table or "rules" in table or "type" in table:
             raise InputError(
                 "It names no plans. Begin each measure with its plan's name, as in [[\"Isolate "
@@ -103,7 +105,7 @@ def example_diseases() -> list[Any]:
     return [read_disease(file) for file in (_EXAMPLES / "diseases").glob("*.toml")]
 
 
-def _parsed(path: PathLike, examples: str) -> dict[str, Any]:
+def toml_table(path: PathLike, examples: str) -> dict[str, Any]:
     file, (kind, _, name) = checked_path(path), os.fspath(path).partition(":")
     if kind == "example" and not file.exists():
         known = {f"example:{found.stem}": found for found in (_EXAMPLES / examples).glob("*.toml")}
@@ -156,25 +158,42 @@ def _plan(name: str, measures: Any) -> list[Measure]:
 
 
 def _built(table: Any, place: str, kinds: Collection[type]) -> Any:
+    return object_from(table, place, {kind.__name__: kind for kind in kinds}, _value)
+
+
+def object_from(
+    table: Any, place: str, makers: Mapping[str, Callable[..., Any]], convert: _Convert = None
+) -> Any:
     """The object that a table describes. ``place`` says where it stands in the file."""
-    opening, classes = f"In {place}," if place else "At the top,", {k.__name__: k for k in kinds}
     name = table.get("type") if isinstance(table, dict) else None
-    if not isinstance(name, str) or name not in classes:
+    if not isinstance(name, str) or name not in makers:
         problem = "type is missing" if name is None else f"type is {shown(name)}"
         if not isinstance(table, dict):
             problem = f"{shown(table)} stands in place of a table with a type"
-        known = listed([f'"{known}"' for known in classes], "or")
-        raise InputError(f"{opening} {problem}; give {known}.{did_you_mean(name or '', classes)}")
+        known, guess = listed([f'"{x}"' for x in makers], "or"), did_you_mean(name or "", makers)
+        raise InputError(f"{_opening(place)} {problem}; give {known}.{guess}")
     arguments = {key: value for key, value in table.items() if key != "type"}
-    _check_keys(arguments, classes[name], opening)
-    values = {key: _value(key, value, place) for key, value in arguments.items()}
+    return call_with_keys(makers[name], arguments, place, convert)
+
+
+def call_with_keys(
+    maker: Callable[..., Any], arguments: dict[str, Any], place: str, convert: _Convert = None
+) -> Any:
+    """Call it with a table's keys as its arguments, once it is known to take them."""
+    _check_keys(arguments, maker, _opening(place))
+    if convert:
+        arguments = {key: convert(key, value, place) for key, value in arguments.items()}
     try:
-        return classes[name](**values)
+        return maker(**arguments)
     except InputError as error:
-        raise InputError(f"{opening} {error}" if place else str(error)) from error
+        raise InputError(f"{_opening(place)} {error}" if place else str(error)) from error
 
 
-def _check_keys(keys: Collection[str], kind: type, opening: str) -> None:
+def _opening(place: str) -> str:
+    return f"In {place}," if place else "At the top,"
+
+
+def _check_keys(keys: Collection[str], kind: Callable[..., Any], opening: str) -> None:
     known = inspect.signature(kind).parameters
     for key in keys:
         if key not in known:

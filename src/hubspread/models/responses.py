@@ -7,11 +7,12 @@ from typing import TypeAlias
 
 from ..base import checks
 from ..base.errors import ArgumentError
+from ..networks.layers import OUTSIDE
 from .controls import MeasureRow, ScopedAction
 from .parameters import Values, added_later
 from .per_node import check_attribute
 from .periods import Period, as_delay, check_delay
-from .scope import OUTSIDE, Among, Begin, ByLayer, Time, check_by_layer
+from .scope import Among, Begin, ByLayer, Time, check_by_layer
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,8 +18,6 @@ from .parameters import Parameters, Table, Values
 from .per_node import check_attribute
 from .periods import Period, check_delay
 
-#: In place of a layer's name, this stands for infection from outside the network.
-OUTSIDE = "outside"
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 

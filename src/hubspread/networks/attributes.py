@@ -61,7 +61,7 @@ class Attributes:
 
     def joined(self, table: Any, labels: Array) -> tuple[Self, Array]:
         """These attributes with a user's, and the labels with the table's new ones at the end."""
-        table = _checked_table(table)
+        table = checked_table(table)
         listed_labels = _labels_of(table.index)
         nodes = positions_either_spelling(labels, listed_labels)
         _refuse_row_numbers(table, labels, nodes)
@@ -97,7 +97,7 @@ def _index(labels: Array) -> Any:
     return pd.Index(labels.copy(), name="node", dtype=labels.dtype, tupleize_cols=False)
 
 
-def _checked_table(table: Any) -> Any:
+def checked_table(table: Any) -> Any:
     import pandas as pd
 
     if isinstance(table, pd.Series) and table.name is not None:

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, Floats, Indices, read_only
+from ..base.arrays import Array, Flags, Floats, Indices, read_only
 from ..base.checks import positive, shown
 from ..base.errors import InputError
 from ..base.limits import require_index_range
 from ..base.words import amount, counted
-from .adjacency import build_adjacency
 from .attributes import NO_ATTRIBUTES, Attributes
+from .edges import checked_weights, numbered_ends
 from .labels import label_bytes
-from .layers import EVERY_DAY, merge_layers
-from .network import Network, checked_weights, numbered_ends
+from .layers import find_layer
+from .network import Network, join_layers
 
 
 class ContactRows(NamedTuple):
@@ -29,6 +29,10 @@ class ContactRows(NamedTuple):
     begins: Floats
     ends: Floats
     weights: Floats
+    layers: Flags  # positions among `Contacts.layers`, or 0 if there are none
+
+    def part(self, rows: Array | slice) -> "ContactRows":
+        return ContactRows._make(column[rows] for column in self)
 
     def exposures(self) -> Floats:
         """What each contact adds to the hazard at a rate of 1."""
@@ -59,6 +63,8 @@ class Contacts:
         The period with which the list recurs. Without one, nothing spreads after the last contact.
     notes : tuple of str
         What was decided, or left unused, when the contacts were read.
+    layers : tuple of str
+        The names of the layers, such as ward and canteen; empty if there are none.
     """
 
     _rows: ContactRows
@@ -69,8 +75,7 @@ class Contacts:
     _n_self_contacts: int = 0
     _attributes: Attributes = NO_ATTRIBUTES
     _origin: float | None = None  # time 0 in days since 1970, local time, if there were dates
-    _layer_names: tuple[str, ...] = ()
-    _layer_of: Array | None = None  # each contact's position among those names
+    layers: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self._rows, ContactRows):
@@ -138,6 +143,7 @@ class Contacts:
             begins,
             ends,
             checked_weights(strengths, len(begins)).copy(),
+            np.zeros(len(begins), np.uint8),
         )
         return cls._from_rows(rows, labels, bool(directed), repeat)
 
@@ -155,7 +161,7 @@ class Contacts:
                 "least one."
             )
         if not proper.all():
-            rows = ContactRows._make(column[proper] for column in rows)
+            rows = rows.part(proper)
         return cls(rows, labels, directed, repeat, _n_self_contacts=n_dropped)
 
     @property
@@ -183,12 +189,19 @@ class Contacts:
         attributes, labels = self._attributes.joined(table, self._labels)
         return replace(self, _labels=labels, _attributes=attributes)
 
+    def layer(self, name: str) -> Self:
+        """The contacts of one layer, among all the nodes and at their own times."""
+        rows = self._rows.part(self._rows.layers == find_layer(self.layers, name))
+        if not len(rows.layers):
+            raise InputError(f"The layer {name!r} has no contact between two different nodes.")
+        return replace(self, _rows=rows._replace(layers=0 * rows.layers), layers=(name,))
+
     def merged(self) -> Network:
         """The fixed network in which every pair has the same mean exposure.
 
         A link's weight is its pair's time in contact, times the contacts' weights, divided by
         ``repeat`` or else by the time from the first contact to the last (by 1 if that is 0).
-        An instant counts as one unit of time. The nodes and their attributes stay as they are.
+        An instant counts as one unit of time. The nodes, their attributes and the layers stay.
 
         Examples
         --------
@@ -201,7 +214,7 @@ class Contacts:
 
     def _of_nodes(self, inside: Array) -> Self:
         """The contacts within a mask of nodes that no contact leaves."""
-        rows = ContactRows._make(column[inside[self._rows.sources]] for column in self._rows)
+        rows = self._rows.part(inside[self._rows.sources])
         renumbered = (np.cumsum(inside) - 1).astype(np.uint32)
         rows = rows._replace(sources=renumbered[rows.sources], targets=renumbered[rows.targets])
         attributes = self._attributes.of(inside)
@@ -217,11 +230,10 @@ class Contacts:
 
     def _weights_by_layer(self) -> Floats:
         """A row for each contact, with its weight in its layer's column."""
-        if self._layer_of is None:
-            return self._rows.weights[:, None]
-        return np.asarray(
-            np.eye(len(self._layer_names))[self._layer_of] * self._rows.weights[:, None]
-        )
+        weights = self._rows.weights[:, None]
+        if not self.layers:
+            return weights
+        return np.asarray(np.eye(len(self.layers))[self._rows.layers] * weights)
 
     @cached_property
     def _span(self) -> tuple[float, float]:
@@ -233,26 +245,24 @@ class Contacts:
         first, last = self._span
         weights = self._rows.exposures()
         weights /= self.repeat or (last - first) or 1
-        network = Network._from_indices(
-            *self._rows[:2], self.n_nodes, self._labels, weights, self.directed
-        )
-        network = replace(network, n_repeats=0, _attributes=self._attributes)
-        if self._layer_of is None:
-            return network
-        sources, targets, n_nodes = *self._rows[:2], self.n_nodes
-        parts = [
-            build_adjacency(sources[own], targets[own], n_nodes, weights[own], self.directed)[0]
-            for own in (self._layer_of == layer for layer in range(len(self._layer_names)))
-        ]
-        adjacency, layers = merge_layers(parts, self._layer_names, [EVERY_DAY] * len(parts))
-        return replace(network, _adjacency=adjacency, _layers=layers)
+
+        def network_of(rows: Array | slice) -> Network:
+            ends = self._rows.sources[rows], self._rows.targets[rows]
+            return Network._from_indices(
+                *ends, self.n_nodes, self._labels, weights[rows], self.directed
+            )
+
+        layers = {x: network_of(self._rows.layers == n) for n, x in enumerate(self.layers)}
+        network = join_layers(layers) if layers else network_of(slice(None))
+        return replace(network, n_repeats=0, _attributes=self._attributes)
 
     @cached_property
     def _fingerprint(self) -> str:
         kind = "contacts", self.directed, self.repeat, self.n_nodes, self.n_contacts
         digest = hashlib.sha256(repr(kind).encode())
-        for column in self._rows:
+        for column in self._rows if self.layers else self._rows[:-1]:
             digest.update(column.data)
+        digest.update("\n".join(self.layers).encode())
         digest.update(label_bytes(self._labels))
         return digest.hexdigest()[:32]
 
@@ -266,6 +276,8 @@ class Contacts:
         first, last = map(amount, self._span)
         contacts = counted(self.n_contacts, "directed " * self.directed + "contact")
         text = f"{counted(self.n_nodes, 'node')}, {contacts} from time {first} to {last}"
+        if self.layers:
+            text += f", in {counted(len(self.layers), 'layer')}"
         if self.repeat:
             text += f", repeated every {amount(self.repeat)}"
         if self._n_self_contacts:

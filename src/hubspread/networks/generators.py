@@ -14,6 +14,7 @@ from ..base.limits import require_index_range, require_memory
 from ..base.streams import resolve_seed, stream_key
 from .adjacency import adjacency_of
 from .degrees import DegreeDistribution, EmpiricalDegrees, Poisson
+from .drawn import DrawnNetwork
 from .network import Network
 from .pairing import erased_links, shuffled_degrees, uniform_links
 from .sequences import Counts, CutLaw, counted, made_even, obstacle
@@ -216,7 +217,7 @@ class ErdosRenyi(Sweepable):
         return int(self.n_nodes * (8 * self.mean_degree + 4))
 
 
-RandomNetwork: TypeAlias = ConfigurationModel | ErdosRenyi
+RandomNetwork: TypeAlias = ConfigurationModel | ErdosRenyi | DrawnNetwork
 
 
 def _checked_size(name: str, n_nodes: object) -> int:

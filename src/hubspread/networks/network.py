@@ -1,25 +1,25 @@
 """The Network type."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, Floats, Integers, read_only
-from ..base.checks import shown
 from ..base.errors import InputError
 from ..base.limits import require_index_range
 from ..base.words import counted
-from .adjacency import Adjacency, build_adjacency
+from .adjacency import Adjacency, adjacency_of, build_adjacency
 from .attributes import NO_ATTRIBUTES, Attributes
 from .degrees import EmpiricalDegrees
-from .labels import label_array, label_bytes, number_labels, number_names, positions, refuse_table
-from .layers import Layers
+from .edges import checked_weights, numbered_ends
+from .labels import label_bytes
+from .layers import LayerLinks, Layers, find_layer, merge_layers
+from .weekdays import EVERY_DAY
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +28,7 @@ class Network:
 
     Make one with `Network.from_edges`, `read_network`, `as_network` or a random network's
     ``sample``. Two networks are equal if they have the same labels in the same order, and the
-    same links, weights and direction; their attributes are not compared.
+    same links, weights, layers and direction; their attributes are not compared.
 
     Attributes
     ----------
@@ -49,6 +49,7 @@ class Network:
     notes: tuple[str, ...] = ()
     _attributes: Attributes = NO_ATTRIBUTES
     _layers: Layers | None = None
+    _start_time: float | str = 0  # when in the week runs begin
 
     def __post_init__(self) -> None:
         if not isinstance(self._adjacency, Adjacency):
@@ -109,6 +110,22 @@ class Network:
         adjacency, *dropped = build_adjacency(sources, targets, n_nodes, checked, directed)
         return cls(adjacency, labels, checked is not None, directed, dropped[0], dropped[1])
 
+    @classmethod
+    def _from_layers(
+        cls,
+        parts: Sequence[LayerLinks],
+        n_nodes: int,
+        labels: Array | None,
+        *,
+        weighted: bool,
+        directed: bool,
+    ) -> Self:
+        """It has weights if they are asked for, or if some link's layers do not add up to 1."""
+        adjacency, layers = merge_layers(parts, n_nodes, directed)
+        weighted = weighted or layers.is_weekly or bool((layers.mixes.sum(axis=1) != 1).any())
+        adjacency = adjacency if weighted else adjacency._replace(weights=np.empty(0))
+        return cls(adjacency, labels, weighted, directed, _layers=layers)
+
     @property
     def n_nodes(self) -> int:
         """The number of nodes."""
@@ -131,8 +148,30 @@ class Network:
 
     @property
     def weights(self) -> Floats | None:
-        """The weight of each row of `edges`, or None in an unweighted network."""
+        """The weight of each row of `edges`, or None in an unweighted network.
+
+        With layers it is the sum over them, as a mean over the week.
+        """
         return read_only(self._links()[2]) if self._weighted else None
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """The names of the layers, such as home and school; empty if there are none."""
+        return self._layers.names if self._layers else ()
+
+    def layer(self, name: str) -> Self:
+        """The links of one layer, among all the nodes. It keeps its days of the week."""
+        part = self._layer_links(find_layer(self.layers, name))
+        kind = {"weighted": self._weighted, "directed": self.directed}
+        network = self._from_layers([part], self.n_nodes, self._labels, **kind)
+        return replace(network, _attributes=self._attributes)
+
+    def merged(self) -> Self:
+        """The same network with every layer open on all days, at its mean weight over the week."""
+        if self._layers is None:
+            return self
+        weekdays, mixes = (EVERY_DAY,) * len(self.layers), self._layers.mean_mixes
+        return replace(self, _layers=self._layers._replace(weekdays=weekdays, mixes=mixes))
 
     @property
     def attributes(self) -> Any:
@@ -171,28 +210,22 @@ class Network:
         """The distribution of `degrees`."""
         return EmpiricalDegrees(self.degrees)
 
-    def largest_component(self) -> Self:
+    def largest_component(self) -> "Network":
         """The largest connected part (weakly connected, if directed), with its labels."""
         inside = self._components == np.argmax(np.bincount(self._components))
-        renumbered = np.cumsum(inside) - 1
-        sources, targets, weights = self._links()
-        kept = inside[sources]
-        part = self._from_indices(
-            renumbered[sources[kept]],
-            renumbered[targets[kept]],
-            int(inside.sum()),
-            self.labels[inside],
-            weights[kept] if self._weighted else None,
-            self.directed,
-        )
-        return replace(part, _attributes=self._attributes.of(inside))
+        return self._of_nodes(np.flatnonzero(inside))
 
     def scale_weights(self) -> Self:
         """The same network with its weights divided by their mean."""
         weights = self._adjacency.weights
         if not weights.any():
             raise InputError("This network has no weights above 0 to scale; read it with weight=.")
-        return replace(self, _adjacency=self._adjacency._replace(weights=weights / weights.mean()))
+        if self._layers is None:
+            scaled, layers = weights / weights.mean(), None
+        else:
+            layers = self._layers._replace(mixes=self._layers.mixes / weights.mean())
+            scaled = layers.mean_weights()
+        return replace(self, _adjacency=self._adjacency._replace(weights=scaled), _layers=layers)
 
     def to_scipy(self) -> Any:
         """The adjacency matrix as a `scipy.sparse.csr_array`, in the order of `labels`."""
@@ -232,6 +265,67 @@ class Network:
         once = sources < targets
         return sources[once], targets[once], weights[once] if self._weighted else weights
 
+    @property
+    def _is_weekly(self) -> bool:
+        """Whether some layer transmits only on some days of the week."""
+        return self._layers is not None and self._layers.is_weekly
+
+    def _codes(self, directed: bool) -> tuple[Array, Array]:
+        """The links as `adjacency_of` takes them, and a mask of their entries in the adjacency."""
+        sources, targets = self._adjacency.sources(), self._adjacency.neighbours
+        entries = sources != targets if directed else sources < targets
+        return sources[entries].astype(np.uint64) << np.uint64(32) | targets[entries], entries
+
+    def _as_layer(self, name: str, weekdays: int, directed: bool) -> LayerLinks:
+        """Among ``directed`` layers, an undirected link runs both ways."""
+        codes, entries = self._codes(directed)
+        weights = self._adjacency.weights[entries] if self._weighted else 1.0
+        return LayerLinks(name, weekdays, codes, weights)
+
+    def _layer_links(self, layer: int) -> LayerLinks:
+        assert self._layers is not None
+        (names, weekdays, mixes, mix_of), (codes, entries) = (
+            self._layers,
+            self._codes(self.directed),
+        )
+        weights = mixes[mix_of[entries], layer]
+        return LayerLinks(names[layer], weekdays[layer], codes[weights > 0], weights[weights > 0])
+
+    def _split(self) -> "dict[str, Network]":
+        """Each layer as a network without layers, at its weights on a day on which it is open."""
+        networks = {}
+        for name, _, codes, weights in map(self._layer_links, range(len(self.layers))):
+            own = np.asarray(weights) if self._weighted else None
+            adjacency = adjacency_of(codes, self.n_nodes, own, self.directed)
+            networks[name] = Network(adjacency, self._labels, self._weighted, self.directed)
+        return networks
+
+    def _map_layers(self, change: "Callable[[Network], Network]") -> "Network":
+        """Apply a function that knows nothing of layers to each. It need keep no attributes."""
+        if self._layers is None:
+            return change(self)
+        changed = {name: change(network) for name, network in self._split().items()}
+        return join_layers(changed, self._layers.weekdays)
+
+    def _of_nodes(self, nodes: Array) -> "Network":
+        """The nodes at these indices, in this order. No link may leave them."""
+        places = np.full(self.n_nodes, -1)
+        places[nodes] = np.arange(len(nodes))
+        part = self._renumbered(places, self.labels[nodes])
+        return replace(part, _attributes=self._attributes.of(nodes))
+
+    def _renumbered(self, places: Array, labels: Array) -> "Network":
+        """The links on other nodes. ``places`` holds each node's index among them, or -1."""
+
+        def renumbered(network: Network) -> Network:
+            sources, targets, weights = network._links()
+            kept = places[sources] >= 0
+            ends = places[sources[kept]], places[targets[kept]]
+            own = weights[kept] if network._weighted else None
+            return Network._from_indices(*ends, len(labels), labels, own, network.directed)
+
+        return self._map_layers(renumbered)
+
     @cached_property
     def _components(self) -> Array:
         """The number of each node's (weak) component."""
@@ -253,6 +347,11 @@ class Network:
         for array in self._adjacency:
             digest.update(array.data)
         digest.update(label_bytes(self.labels))
+        if self._layers is not None:
+            names, weekdays, mixes, mix_of = self._layers
+            digest.update(repr((names, weekdays)).encode())
+            for weights in mixes.T:
+                digest.update(weights[mix_of].data)
         return digest.hexdigest()[:32]
 
     def __eq__(self, other: object) -> bool:
@@ -264,6 +363,8 @@ class Network:
     def __repr__(self) -> str:
         kind = "weighted " * self._weighted + "directed " * self.directed
         parts = [f"{counted(self.n_nodes, 'node')}, {counted(self.n_links, kind + 'link')}"]
+        if self.layers:
+            parts[0] += f" in {counted(len(self.layers), 'layer')}"
         if self.n_self_loops:
             parts.append(f"{counted(self.n_self_loops, 'self-loop')} dropped")
         if self.n_repeats:
@@ -271,53 +372,17 @@ class Network:
         return f"<Network: {'; '.join(parts)}>"
 
 
-def numbered_ends(edges: Any, nodes: Iterable[Hashable] | None) -> tuple[Array, Array]:
-    """The node index of every end (source, target, source, ...), and the labels."""
-    ends = _flat_ends(edges)
-    if nodes is None:
-        indices, labels = number_names(ends)
-    else:
-        refuse_table(nodes, "nodes")
-        labels = label_array(nodes)
-        if len(number_labels(labels)[1]) < len(labels):
-            raise InputError("nodes lists a label twice; list each node once.")
-        indices = positions(labels, ends)
-        if (indices < 0).any():
-            raise InputError(
-                f"edges names {shown(ends[np.argmin(indices)])}, which is not in nodes; "
-                "add it to nodes, or leave nodes out."
-            )
-    return indices, labels
-
-
-def _flat_ends(edges: Any) -> Array:
-    """The labels of all pairs in one flat array: source, target, source, target, ..."""
-    if hasattr(edges, "to_numpy"):
-        edges = edges.to_numpy()
-    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] == 2:
-        return label_array(edges.ravel())
-    if isinstance(edges, str) or not isinstance(edges, Iterable):
-        raise InputError(f"edges is {shown(edges)}; give pairs of labels, such as [(1, 2)].")
-    pairs = list(edges)
-    is_plain = set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}
-    for pair in () if is_plain else pairs:
-        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InputError(
-                f"edges holds {shown(pair)}; give pairs of labels, and any weights as weights=."
-            )
-    return label_array(chain.from_iterable(pairs))
-
-
-def checked_weights(weights: ArrayLike, n_pairs: int) -> Floats:
-    try:
-        values = np.asarray(weights, np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"weights is {shown(weights)}; give one number a link.") from error
-    if values.shape != (n_pairs,):
-        raise InputError(f"weights has {values.size} values for {n_pairs} links; give one a link.")
-    bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))
-    if len(bad):
-        raise InputError(
-            f"The weight of link {bad[0] + 1} is {values[bad[0]]}; give finite numbers, 0 or more."
-        )
-    return values
+def join_layers(layers: Mapping[str, Network], weekdays: Sequence[int] = ()) -> Network:
+    """Networks on the same nodes as the layers of one; by default they are open every day."""
+    networks, days = list(layers.values()), weekdays or [EVERY_DAY] * len(layers)
+    directed = any(network.directed for network in networks)
+    parts = [
+        layers[name]._as_layer(name, own, directed) for name, own in zip(layers, days, strict=True)
+    ]
+    weighted, first = any(network._weighted for network in networks), networks[0]
+    joined = Network._from_layers(
+        parts, first.n_nodes, first._labels, weighted=weighted, directed=directed
+    )
+    n_self_loops = sum(network.n_self_loops for network in networks)
+    n_repeats = sum(network.n_repeats for network in networks)
+    return replace(joined, n_self_loops=n_self_loops, n_repeats=n_repeats)

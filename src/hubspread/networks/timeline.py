@@ -52,7 +52,10 @@ class TimedNetwork(Network):
     """The merged network, which says who is a hub or a neighbour, with the contacts behind it."""
 
     contacts: Contacts
-    start_time: float | str
+
+    @property
+    def start_time(self) -> float | str:
+        return self._start_time
 
     @classmethod
     def of(cls, contacts: Contacts, start_time: Any = None) -> "TimedNetwork":
@@ -60,25 +63,20 @@ class TimedNetwork(Network):
         first, last = contacts._span
         if start_time is None:
             start_time = 0.0 if contacts.repeat or first <= 0 <= last else first
-        elif isinstance(start_time, str) and start_time != "random":
+        start_time = checked_start_time(start_time)
+        if not isinstance(start_time, str) and not contacts.repeat and start_time > last:
             raise ArgumentError(
-                "start_time", f'is {checks.shown(start_time)}; give a time or "random".'
+                "start_time",
+                f"is {amount(start_time)}, after the last contact at {amount(last)}; give an "
+                "earlier time, or contacts with repeat.",
             )
-        if start_time != "random":
-            start_time = checks.finite("start_time", start_time)
-            if not contacts.repeat and start_time > last:
-                raise ArgumentError(
-                    "start_time",
-                    f"is {amount(start_time)}, after the last contact at {amount(last)}; give an "
-                    "earlier time, or contacts with repeat.",
-                )
         merged = contacts.merged()
         return cls(
             *(merged._adjacency, merged._labels, True, merged.directed),
             _attributes=merged._attributes,
             _layers=merged._layers,
             contacts=contacts,
-            start_time=start_time,
+            _start_time=start_time,
         )
 
     @cached_property
@@ -109,6 +107,16 @@ class TimedNetwork(Network):
         span, offset = since_first(self.contacts, np.array([last, _earliest(start_time, first)]))
         lead = (span or 1) + max(0.0, -offset)
         return lead + offset, span if isinstance(start_time, str) else 0.0, lead, lead + span
+
+
+def checked_start_time(start_time: Any) -> float | str:
+    if not isinstance(start_time, str):
+        return checks.finite("start_time", start_time)
+    if start_time != "random":
+        raise ArgumentError(
+            "start_time", f'is {checks.shown(start_time)}; give a time or "random".'
+        )
+    return start_time
 
 
 def _earliest(start_time: float | str, first: float) -> float:

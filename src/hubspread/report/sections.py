@@ -87,14 +87,25 @@ def _network(survey: Survey) -> Answer:
     answer.sentences.insert(1, "This page calls its nodes people, and its links contacts.")
     if survey.is_timed:
         answer.sentences.append(f"Each outbreak begins {_beginning(survey.job.start_time)}.")
+    elif survey.network._is_weekly:
+        answer.sentences.append(f"Each outbreak begins {_in_the_week(survey.job.start_time)}.")
     if survey.by is not None:
+        n_views = len(answer.views)
         add_mixing(answer, survey.source, survey.by)
-        del answer.views[1:]  # `hubspread info` shows the whole table
+        del answer.views[n_views:]  # `hubspread info` shows the whole table
     if len(survey.network.attributes.columns) > (survey.by is not None):
         answer.notes.append(
             f"To divide people into groups by another attribute, use {option('by')}."
         )
     return answer
+
+
+def _in_the_week(start_time: float | str | None) -> str:
+    if isinstance(start_time, str):
+        return "at a random time in the week"
+    if start_time:
+        return f"{days(start_time)} after Monday at 0:00"
+    return f"on a Monday at 0:00; {option('start_time')} changes that"
 
 
 def _beginning(start_time: float | str | None) -> str:

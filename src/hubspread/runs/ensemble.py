@@ -86,6 +86,11 @@ class Ensemble:
                 f"is {self.networks}, but one fixed network was given; leave networks out, or "
                 "give a random network such as ConfigurationModel(...).",
             )
+        if (n_listed := getattr(self.source, "_n_listed", None)) and self.networks > n_listed:
+            raise ArgumentError(
+                "networks",
+                f"is {self.networks}, but the family lists only {n_listed}; give at most that.",
+            )
 
     def room_for(self, shape: Sequence[int], bytes_a_point: float = 0) -> float:
         """The bytes of a grid and its result. Ask before making the points, which takes long."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..models.parameters import ADDED_LATER, Parameters, Table
 from ..networks.degrees import EmpiricalDegrees
+from ..networks.drawn import DrawnNetwork
 from ..networks.groups import attribute_of
 from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
@@ -18,6 +19,11 @@ def _is_recorded(owner: Any, field: Field[Any]) -> bool:
     if ADDED_LATER.keys() <= field.metadata.keys():
         return bool(getattr(owner, field.name) != field.default)
     return not field.name.startswith("_")
+
+
+def _identity(network: Network | DrawnNetwork) -> dict[str, Any]:
+    timing = {"start_time": network._start_time} if network._start_time else {}
+    return {**timing, "fingerprint": network._fingerprint}
 
 
 def describe(value: Any) -> Any:
@@ -30,7 +36,9 @@ def describe(value: Any) -> Any:
         return {"type": "Table", "items": describe(list(value.items()))}
     if isinstance(value, Network):
         counts = {"n_nodes": value.n_nodes, "n_links": value.n_links}
-        return {"type": "Network", **counts, "fingerprint": value._fingerprint}
+        return {"type": "Network", **counts, **_identity(value)}
+    if isinstance(value, DrawnNetwork):
+        return {"type": type(value).__name__, "n_nodes": value.n_nodes, **_identity(value)}
     if isinstance(value, EmpiricalDegrees):
         fingerprint = hashlib.sha256(value.sequence.tobytes()).hexdigest()[:32]
         return {"type": "EmpiricalDegrees", "fingerprint": fingerprint}

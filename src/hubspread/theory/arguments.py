@@ -16,6 +16,7 @@ from ..models.grid import Grid, Scenario, points_of
 from ..models.spreading import Spreading
 from ..networks.contacts import Contacts
 from ..networks.degrees import DegreeDistribution
+from ..networks.drawn import DrawnNetwork, example_of
 from ..networks.network import Network
 from ..networks.sweeps import Point, at_point, network_axes, over_networks, require_single
 from .finite_size import size_caveat
@@ -37,6 +38,7 @@ def for_each_network(formula: _Formula) -> _Formula:
     def swept(degrees: Any, *arguments: Any, **options: Any) -> Any:
         if not {"model", "infectious_period"} & signature.parameters.keys():  # either takes a model
             _refuse_model(formula.__name__, signature, [*arguments, *options.values()])
+        degrees = one_draw(degrees)
         own, starts, sizes = network_axes(degrees), network_axes(options.get("start")), {}
         if np.ndim(options.get("n_nodes", 0)):
             sizes = {"n_nodes": checks.many("n_nodes", options["n_nodes"], checks.whole)}
@@ -93,7 +95,19 @@ def as_degrees(degrees: Any, moment: int | None = 2) -> DegreeDistribution:
 
 
 def is_random_network(obj: Any) -> bool:
-    return hasattr(obj, "degree_distribution") and hasattr(obj, "sample")
+    """Whether it has a law of degrees, which the formulas take in its place."""
+    has_law = hasattr(obj, "degree_distribution") and not isinstance(obj, DrawnNetwork)
+    return has_law and hasattr(obj, "sample")
+
+
+def one_draw(obj: Any) -> Any:
+    """Other random networks have more structure than their degrees show, so one draw stands in."""
+    if isinstance(obj, DrawnNetwork) and obj._varies:
+        warn(
+            f"The theory is for one network of this {type(obj).__name__}, that of the seed 0.",
+            "theory_of_one_draw",
+        )
+    return example_of(obj)
 
 
 def as_given(obj: Any) -> Any:
@@ -107,7 +121,7 @@ def as_given(obj: Any) -> Any:
             f"degrees is {checks.shown(obj)}; give a distribution or a network. For a sequence of "
             "degrees, give EmpiricalDegrees(sequence)."
         )
-    return as_network(obj)
+    return as_network(one_draw(obj))
 
 
 def as_plain_network(obj: Any) -> Network:

@@ -18,11 +18,12 @@ from ..base.files import PathLike
 from ..base.spelling import option
 from ..base.words import amount, date_after
 from ..engines.engine import Output
-from ..engines.site import runs_key
+from ..engines.site import as_source, features_of, runs_key
 from ..engines.table import check_question
 from ..engines.translation import state_codes
 from ..formats.case_counts import CaseCounts, case_counts
 from ..formats.tables.periods import MOST_INTERVALS
+from ..models.features import Feature
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures
 from ..models.parameters import Values
@@ -31,6 +32,7 @@ from ..models.unknowns import with_numbers
 from ..networks.contacts import Contacts
 from ..networks.generators import RandomNetwork
 from ..networks.sweeps import network_axes
+from ..networks.weekdays import A_MONDAY
 from ..results.variables import make_result
 from ..runs.blocks import join_runs
 from ..runs.ensemble import Ensemble
@@ -239,15 +241,17 @@ def _check_ends(ensemble: Ensemble, prior: Prior, day_zero: float | None) -> Non
 
 
 def _clock(network: Any, counts: CaseCounts, start_time: Any) -> tuple[float | None, float | None]:
-    """The date of the cases' time 0, and the time of the contacts then, if both have dates."""
+    """The date of the cases' time 0, and the time of the contacts or in the week then, if known."""
     origin = network._origin if isinstance(network, Contacts) else None
+    if not isinstance(network, Contacts) and Feature.WEEKDAYS in features_of(as_source(network)):
+        origin = A_MONDAY
     if counts.origin is None or origin is None:
         return counts.origin, None
     if start_time is not None:
         raise ArgumentError(
             "start_time",
-            f"is {checks.shown(start_time)}, but the contacts and the cases both have dates, which "
-            f"say how they fit together; leave it out, or give {option('began')}.",
+            f"is {checks.shown(start_time)}, but the cases' dates already say where on the "
+            f"contacts' calendar they lie; leave it out, or give {option('began')}.",
         )
     return counts.origin, counts.origin - origin
 

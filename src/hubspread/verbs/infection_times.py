@@ -26,6 +26,7 @@ from ..models.grid import Grid, Scenario, require_generations
 from ..models.measures import Measures
 from ..models.parameters import Values
 from ..models.spreading import Model, check_model, mean_course, models_with, why_endless
+from ..networks.drawn import example_of
 from ..networks.network import Network
 from ..results.variables import GENERATIONS, make_result
 from ..runs.blocks import join_runs
@@ -221,8 +222,9 @@ def _time_grid(times: Values | None, scenarios: list[Scenario], ensemble: Ensemb
     if scenarios[0].model._has(Feature.GENERATIONS):
         return np.append(0.0, _size_grid(None, ensemble.n_nodes))
     rates: Array = np.array([scenario.model._rate for scenario in scenarios])
-    if isinstance(ensemble.source, Network) and ensemble.source._adjacency.weights.any():
-        rates = rates * ensemble.source._adjacency.weights.mean()
+    example = example_of(ensemble.source)
+    if isinstance(example, Network) and example._adjacency.weights.any():
+        rates = rates * example._adjacency.weights.mean()
     decades = -np.log10(rates[rates > 0] if rates.any() else np.ones(1))
     first, last = math.floor(decades.min()) - 3, math.ceil(decades.max()) + 7
     steps = np.arange(first * _POINTS_A_DECADE, last * _POINTS_A_DECADE + 1)

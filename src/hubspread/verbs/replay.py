@@ -18,7 +18,6 @@ from ..engines.site import as_source
 from ..kernels.batch import Halt
 from ..models.features import Feature
 from ..models.grid import Grid
-from ..networks.contacts import Contacts
 from ..networks.sweeps import at_point, network_axes
 from ..results.outbreak import Outbreak
 from ..results.provenance import rebuild
@@ -54,7 +53,7 @@ def replay(network: Any, result: xr.Dataset, run: int, *, size: int | None = Non
     record = json.loads(getattr(result, "attrs", {}).get("provenance", "{}"))
     if record.get("verb") != "infection_times":
         raise InputError("result is not from infection_times; give a dataset that it returned.")
-    start_time = record["network"].get("start_time", 0) if isinstance(network, Contacts) else 0
+    start_time = record["network"].get("start_time", 0)
     source: Any = network if network_axes(network) else as_source(network, start_time)
     run = checks.whole("run", run, minimum=0)
     model, start = rebuild(record["model"]), rebuild(record["start"])

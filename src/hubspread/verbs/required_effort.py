@@ -21,6 +21,7 @@ from ..models.grid import Grid, Scenario
 from ..models.levers import Lever, as_levers, at_effort
 from ..models.scope import nodes_among
 from ..models.spreading import Model, check_model, ending_models
+from ..networks.drawn import example_of
 from ..networks.network import Network
 from ..results.major import checked_cut
 from ..results.variables import make_result
@@ -129,7 +130,7 @@ def _efforts(ensemble: Ensemble, model: Model, lever: Lever) -> list[float]:
     """The efforts to choose from, up to the most that can be reached on every network."""
     steps = last = LEVELS
     for doses in Scenario(model, (lever,)).controls.schemes:
-        source, n_nodes = ensemble.source, ensemble.n_nodes
+        source, n_nodes = example_of(ensemble.source), ensemble.n_nodes
         if doses.scope.among and isinstance(source, Network):
             n_nodes = int(nodes_among(doses.scope.among, source).sum())
         steps = last = min(LEVELS, n_nodes)

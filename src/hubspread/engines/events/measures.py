@@ -13,7 +13,8 @@ from ...kernels.events.tables import MEASURE, MeasureTable
 from ...models.controls import Controls, MeasureRow
 from ...models.features import Feature
 from ...models.periods import Fixed, as_delay
-from ...models.scope import OUTSIDE, AfterCases
+from ...models.scope import AfterCases
+from ...networks.layers import OUTSIDE
 from ..beginning import NO_NODES
 from ..block import Block
 from ..campaigns import plan_rollouts

@@ -42,9 +42,12 @@ class Top:
         names = ",".join(str(x) for own in expected.named if isinstance(own, tuple) for x in own)
         self.wanted = {x for x in map(vocabulary.key, names.split(",")) if not x.isdecimal()} - {""}
         scores = []
+        # A heading that the user names is looked for even below a title that resembles data.
+        is_named = any(map(self._is_named, self.head[:_MOST_TITLE_ROWS]))
         for position, row in enumerate(self.head[:_MOST_TITLE_ROWS]):
             scores.append(self.score(self.aligned(position), position + 1))
-            if scores[-1] == _CERTAIN or (not scores[-1] and self.is_data(row, position + 1)):
+            is_data = not (scores[-1] or is_named) and self.is_data(row, position + 1)
+            if scores[-1] == _CERTAIN or is_data:
                 break
         #: The row above the data that is most like a header; of equals, the last.
         self.header = len(scores) - 1 - int(np.argmax(scores[::-1])) if any(scores) else None
@@ -82,12 +85,15 @@ class Top:
         is_known = n_known >= (2 if len(row) == 2 and row[0] else 1 + any(fits))
         return (1 + 2 * n_known + n_worded) * bool(n_worded or is_known or is_unlike)
 
+    def _is_named(self, row: list[str]) -> bool:
+        return bool(self.wanted) and not self.wanted.isdisjoint(map(vocabulary.key, row))
+
     def _is_certain(self, row: list[str], below: list[list[str]]) -> bool:
         # pandas and R leave the corner above their row names empty, and pandas numbers columns.
         has_corner = len(row) > 2 and not row[0] and all(row[1:]) and all(x[0] for x in below)
         is_numbered = [*filter(None, row)] == [*map(str, range(len(row) - (not row[0])))]
         is_numbered &= has_corner or (len(below) > 2 and len(row) > 1 and not any(self.kinds[:2]))
-        is_named = not self.wanted.isdisjoint(map(vocabulary.key, row))
+        is_named = self._is_named(row)
         for ends in vocabulary.named_ends(row)[:1]:
             is_named |= vocabulary.is_standard([row[end] for end in ends])
             is_named |= bool(below) and not any(_resembles(row[end], end, below) for end in ends)

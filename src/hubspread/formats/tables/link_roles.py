@@ -12,12 +12,13 @@ import numpy as np
 
 from ...base.checks import shown
 from ...base.errors import ArgumentError
-from ...base.spelling import option
+from ...base.spelling import option, spelled
 from ..cells import label_shape
 from ..decoding import checked_encoding
 from . import vocabulary
 from .conditions import Conditions
 from .layout import Expected
+from .link_layers import LAYER, written_layer
 from .pairs import Pair, compare, share_settled
 from .roles import Choice, Named, Resolver, Role, Setting, checked_names, narrowed
 from .table import Column, Table
@@ -194,7 +195,10 @@ def _other_readings(table: Table) -> str:
         return "If it is a matrix, pass frame.stack(), with the rows' labels in the index."
     if _is_grid(table):
         return f"It looks like a matrix; for that, give {option('format', 'matrix')}."
-    attach = f"If it is a table of nodes, give the links, and attach it with {option('nodes')}."
+    attach = (
+        f"If it is a table of nodes, attach it to the links with {option('nodes')}, or link those "
+        f"who share a household or a class with {spelled('hubspread.Population', '--groups')}."
+    )
     return attach * table[0].is_distinct
 
 
@@ -258,7 +262,10 @@ class Request:
             problem = f"is {shown(weight)}; give a name, a column's position, True or 'count'."
             raise ArgumentError("weight", problem)
         checked_encoding(rest.get("encoding"))
-        columns = {role: checked_names(role.setting.name, value) for role, value in named.items()}
+        columns = {
+            role: (role is LAYER and value is True) or checked_names(role.setting.name, value)
+            for role, value in named.items()
+        }
         return cls(columns, weight, Conditions.of(where), **rest)
 
     @property
@@ -272,7 +279,8 @@ class Request:
             is_usual = weight in (COUNT, "weight") and table.find(weight) is None
             weight = (weight == "weight" or None) if is_usual else (weight,)
         nodes = {NODES: tuple(end + 1 for end in ends)} if ends else {}
-        return Resolver(table, {**self.named, **nodes, WEIGHTS: weight or None})
+        layer = {LAYER: written_layer(table)} if self.named.get(LAYER) is None else {}
+        return Resolver(table, {**self.named, **nodes, **layer, WEIGHTS: weight or None})
 
     def refuse_table_options(self) -> None:
         given = {role.setting.name: x for role, x in self.named.items()} | {"nobody": self.nobody}

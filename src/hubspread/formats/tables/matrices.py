@@ -28,7 +28,7 @@ def text_matrix(rows: Rows, notes: list[str], certain: bool) -> Links | None:
     is_square = 3 <= len(rows) <= rows.widths[:3].max() + 2
     if is_sparse or not (certain or (is_square and not vocabulary.named_ends(rows.row(0)[:4]))):
         return None
-    grid, numbers = _grid(rows)
+    grid, numbers = cell_grid(rows)
     side, top = grid[:, 0].tolist(), grid[0].tolist()
     top = ["", *top[:-1]] if top[0] and not top[-1] else top  # the corner cell is left out
     if not (layout := _layout(side, top, numbers, certain)):
@@ -52,7 +52,7 @@ def text_matrix(rows: Rows, notes: list[str], certain: bool) -> Links | None:
     return _links(np.nan_to_num(entries), *axes, rows.place, notes)
 
 
-def _grid(rows: Rows) -> tuple[Array, Floats]:
+def cell_grid(rows: Rows) -> tuple[Array, Floats]:
     """The cells without totals or empty margins, and their numbers: NaN if missing, inf if text."""
     codes, cells, row, column = rows.cells()
     texts = np.array([*map(str, cells.tolist()), ""], object)

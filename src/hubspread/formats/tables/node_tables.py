@@ -28,15 +28,15 @@ from .scanning import Rows
 from .table import Table
 
 _Where = TypeVar("_Where", Network, Contacts)
-_SHEET_NAME = re.compile("(?i)node|people|person|attrib")
-_SETTING = Setting("node_column")
+_SHEET_NAME = re.compile("(?i)node|people|person|roster|attrib")
+LABEL_SETTING = Setting("node_column")
 
 
 def with_nodes(network: _Where, nodes: Any, node_column: object, encoding: str | None) -> _Where:
     """The network with the attributes in ``nodes``: a path, a DataFrame or None."""
     notes: list[str] = []
     if node_column is not None and not is_path(nodes):
-        raise _SETTING.error("is for a file of nodes, and there is none. Leave it out.")
+        raise LABEL_SETTING.error("is for a file of nodes, and there is none. Leave it out.")
     if nodes is None:
         return network
     if not is_path(nodes) and not hasattr(nodes, "to_numpy"):
@@ -63,10 +63,10 @@ def read_nodes(
     def is_label(cell: str) -> bool:
         return cell in known or _plain(cell) in known
 
-    named = checked_names(_SETTING.name, node_column)
-    merits = partial(_sheet_merit, is_label), lambda name, _: bool(_SHEET_NAME.search(name))
-    table = read_table(path, Expected(_SETTING, [named], is_label=is_label), merits, encoding)
-    role = Role(_SETTING, "the labels", [partial(_label_columns, is_label)], required=True)
+    named = checked_names(LABEL_SETTING.name, node_column)
+    merits = partial(_sheet_merit, is_label), is_named_for_nodes
+    table = read_table(path, Expected(LABEL_SETTING, [named], is_label=is_label), merits, encoding)
+    role = Role(LABEL_SETTING, "the labels", [partial(_label_columns, is_label)], required=True)
     own = Resolver(table, {role: named}).fill(role)
     texts = joined_labels([table.rows.column(column) for column in own]).tolist()
     for row in (n for n, text in enumerate(texts) if text in NOBODY and text not in known):
@@ -75,7 +75,7 @@ def read_nodes(
     found = label_array(known.get(text, known.get(_plain(text), text)) for text in texts)
     found = found if labels.dtype == object and len(labels) else typed_labels(texts)
     index = pd.Index(found, name="node", tupleize_cols=False)
-    frame = attributes_of(_attributes(table, own)).frame
+    frame = attributes_of(attribute_values(table, own)).frame
     notes += [f"In {checked_path(path).name!r}: {note}" for note in table.notes]
     return pd.DataFrame(index=index) if frame is None else frame.set_axis(index)
 
@@ -91,6 +91,10 @@ def _n_named(is_label: Callable[[str], bool], rows: Any, column: int) -> float:
     """How many nodes a column names, less the more it repeats its cells, as ages would."""
     cells = rows.coded((column,))[1].tolist()
     return float(sum(is_label(str(cell)) for cell in cells) * len(cells) / len(rows))
+
+
+def is_named_for_nodes(sheet: str, _rows: Rows) -> bool:
+    return bool(_SHEET_NAME.search(sheet))
 
 
 def _sheet_merit(is_label: Callable[[str], bool], _name: str, rows: Rows) -> float:
@@ -112,7 +116,7 @@ def _label_columns(is_label: Callable[[str], bool], resolver: Resolver) -> list[
     return [(x.index,) for x in best if x is best[0] or x.sample != best[0].sample]
 
 
-def _attributes(table: Table, own: Choice) -> dict[str, list[Any]]:
+def attribute_values(table: Table, own: Choice) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
     for column in map(table.__getitem__, range(table.width)):
         if (column.index,) == own or column.is_corner or column.heading == "Unnamed: 0":

@@ -12,12 +12,12 @@ from ...networks.labels import label_array
 from ..cells import check_lengths, kind_of
 from ..decoding import plain_text
 from ..paths import checked_path
-from ..unpacking import unpack
+from ..unpacking import Source, unpack
 from . import sheets
 from .conditions import Conditions
 from .layout import Expected, check_widths, find_table
 from .roles import Setting
-from .scanning import SPACES, scan
+from .scanning import SPACES, Rows, scan
 from .table import Arrays, Table
 from .text import opening_comments, text_rows
 
@@ -35,17 +35,28 @@ def read_table(
     source = unpack(checked_path(path))
     if sheets.is_parquet(source.data):
         return frame_table(sheets.parquet_frame(source.data), as_text=True)
-    if sheets.is_workbook(source.data, source.container):
-        rows, comments = sheets.chosen_sheet(source.data, merits, source.notes), []
-    else:
-        text = plain_text(source.data, encoding, setting.offer("cp1252"))
-        rows, comments = text_rows(text, source.notes), opening_comments(text)
-        if rows.separator == SPACES and b"\t" not in text:
-            lines = scan(text, "\t")  # one column of names or dates that hold spaces
-            rows = lines if _is_one_column(lines.head(50), expected.is_label) else rows
+    rows, comments = read_rows(source, merits, encoding, setting, expected.is_label)
     table = find_table(rows, comments, expected, source.notes)
     check_widths(table)
     return table
+
+
+def read_rows(
+    source: Source,
+    merits: Sequence[sheets.Merit],
+    encoding: str | None,
+    setting: Setting = ENCODING,
+    is_label: Callable[[str], bool] = lambda _cell: False,
+) -> tuple[Rows, list[str]]:
+    """The rows of a text file or a sheet, and any comments above them."""
+    if sheets.is_workbook(source.data, source.container):
+        return sheets.chosen_sheet(source.data, merits, source.notes), []
+    text = plain_text(source.data, encoding, setting.offer("cp1252"))
+    rows = text_rows(text, source.notes)
+    if rows.separator == SPACES and b"\t" not in text:
+        lines = scan(text, "\t")  # one column of names or dates that hold spaces
+        rows = lines if _is_one_column(lines.head(50), is_label) else rows
+    return rows, opening_comments(text)
 
 
 def _is_one_column(lines: list[list[str]], is_label: Callable[[str], bool]) -> bool:

@@ -41,6 +41,7 @@ _MEANINGS = {
         exposed""",
     "time": """t ts time timestamp timestep datetime date dates datum fecha step when wave timeset
         onset terminus unix utc weekday period second""",
+    "layer": "layer layers setting context",
     "weekday": "weekday",
     "year": "year yr yyyy jahr annee ano",
     "month": "quarter month mm monat mois mes",

@@ -146,7 +146,7 @@ def _infections(
     chances = np.cumsum(rows.exposures() / np.where(weights > 0, weights, 1))
     drawn = np.searchsorted(chances, (np.arange(count) + 0.5) / count * chances[-1])
     turned = (np.arange(count) % 2 == 1) & (not contacts.directed)
-    sources, targets, begins, ends, _ = (column[drawn] for column in rows)
+    sources, targets, begins, ends = rows.part(drawn)[:4]
     moments = begins + stratified(count, rng) * (ends - begins)
     sources, targets = np.where(turned, targets, sources), np.where(turned, sources, targets)
     return sources, targets, moments, weights[drawn]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import ArgumentError
+from ...networks.drawn import example_of
 from ...networks.network import Network
 from ...runs.ensemble import Ensemble
 
@@ -17,6 +18,6 @@ def require_one_network(ensemble: Ensemble) -> None:
 
 
 def node_coordinate(ensemble: Ensemble) -> dict[str, pd.Index]:
-    source = ensemble.source
+    source = example_of(ensemble.source)
     labels = source.labels if isinstance(source, Network) else np.arange(source.n_nodes)
     return {"node": pd.Index(labels, dtype=labels.dtype, tupleize_cols=False)}

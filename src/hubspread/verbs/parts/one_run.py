@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -29,6 +30,7 @@ from ...kernels.states import IMMUNE, INFECTIOUS, SUSCEPTIBLE
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.spreading import Model, why_endless
+from ...networks.contacts import Contacts
 from ...networks.generators import RandomNetwork
 from ...networks.network import Network
 from ...networks.timeline import TimedNetwork
@@ -128,7 +130,7 @@ def _make(
             first = state_codes(scenario.model)[scenario.model._states[1]]
             batch.state[nodes] = first + np.isfinite(later).sum(axis=0)
     outbreak = Outbreak(
-        network.contacts if isinstance(network, TimedNetwork) else network,
+        _as_given(network),
         scenario.model,
         scenario.measures,
         own_seed,
@@ -141,10 +143,17 @@ def _make(
         later,
         exposure_counts(block),
         start,
-        getattr(network, "start_time", 0),
+        network._start_time,
         float(max(batch.tallies[0, tally.END_TIME], times.max(initial=0) + (not has_clock))),
     )
     return outbreak, int(batch.tallies[0, tally.OUTLASTED])
+
+
+def _as_given(network: Network) -> Network | Contacts:
+    """Without the time at which this run began."""
+    if isinstance(network, TimedNetwork):
+        return network.contacts
+    return replace(network, _start_time=0) if network._start_time else network
 
 
 def _without_rounding(history: Array, network: Network) -> Array:

@@ -11,9 +11,9 @@ from ...engines.site import layer_names
 from ...kernels import batch as tally
 from ...models.features import Feature
 from ...models.grid import Scenario
-from ...models.scope import OUTSIDE
 from ...models.spreading import Model
 from ...networks.generators import RandomNetwork
+from ...networks.layers import OUTSIDE
 from ...networks.network import Network
 
 _Made = TypeVar("_Made")

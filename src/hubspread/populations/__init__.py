@@ -1,0 +1,1 @@
+"""Networks for those who have none: from a roster, from a census, or from any generator."""
