@@ -36,7 +36,7 @@ lowest-test: .venv/has-dev
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --editable . pytest hypothesis igraph openpyxl
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/bin/pytest -q --disable-warnings \
 		src tests/test_public_interface.py tests/cli/test_input.py tests/formats \
-		tests/*/test_caching.py tests/*/test_storage.py tests/*/test_cluster_trouble.py
+		tests/base/test_numba_internals.py tests/*/test_caching.py tests/*/test_storage.py tests/*/test_cluster_trouble.py
 
 # make bench NETWORKS=folder adds the public networks in that folder, and GRAPH_TOOL_PYTHON=path
 # names a Python that has graph-tool.

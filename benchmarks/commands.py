@@ -8,35 +8,31 @@ import sys
 import tempfile
 import time
 from functools import partial
-from pathlib import Path
 
 from .measuring import interleaved, timed
+from .release import ROOT, released_source
 
 COMMAND = sys.executable, "-m", "hubspread"
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-ROOT, FIRST_RELEASE = Path(__file__).parents[1], "24c300c"
 
 
-def first_run(source, school):
+def first_run(source, given):
     with tempfile.TemporaryDirectory() as scratch:
         fresh = os.environ | {"NUMBA_CACHE_DIR": scratch, "PYTHONPATH": str(source)}
-        command = [*COMMAND, "report", school, "--r0", "2", "--seed", "1"]
-        subprocess.check_call(command, cwd=scratch, env=fresh, **QUIET)
+        subprocess.check_call([*COMMAND, *given], cwd=scratch, env=fresh, **QUIET)
 
 
-def first_runs(school):
-    """With an empty cache, against version 0.1.0 from the repository's history."""
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
-        subprocess.run(["tar", "x"], input=archive, cwd=old, check=True)
-        sources = {"now": ROOT / "src", "then": Path(old, "src")}
+def first_runs(name, given):
+    """With an empty cache, against the last release."""
+    with released_source() as old:
+        sources = {"now": ROOT / "src", "then": old}
         subprocess.check_call([sys.executable, "-m", "compileall", *sources.values()], **QUIET)
         rounds = [
-            {name: timed(partial(first_run, source, school)) for name, source in sources.items()}
+            {name: timed(partial(first_run, source, given)) for name, source in sources.items()}
             for _ in range(3)
         ]
     now, then = (statistics.median(taken[name] for taken in rounds) for name in sources)
-    print(f"The first report on the school: {now:.1f} s, {now / then:.2f} of version 0.1.0's time")
+    print(f"The first hubspread {name}: {now:.1f} s, {now / then:.2f} of the release's time")
 
 
 def main(folder=None):
@@ -44,9 +40,10 @@ def main(folder=None):
     if folder and (enron := folder.resolve() / "email-Enron.txt.gz").exists():
         arguments["report, Enron"] = ["report", enron, "--seed", "1"]
     if folder and (school := folder.resolve() / "primaryschool.csv.gz").exists():
-        first_runs(school)
         periods = "--latent-period", "2", "--infectious-period", "4"
         arguments["report, school"] = ["report", school, "--r0", "2", *periods, "--seed", "1"]
+    for name in arguments.keys() & {"report", "report, school"}:
+        first_runs(name, arguments[name])
     with tempfile.TemporaryDirectory() as scratch:
         run = partial(subprocess.check_call, cwd=scratch, **QUIET)
         calls = {name: partial(run, [*COMMAND, *given]) for name, given in arguments.items()}

@@ -1,5 +1,6 @@
 """A damaged or unwritable cache costs a compilation, and nothing else."""
 
+import collections
 import gc
 import os
 import runpy
@@ -11,7 +12,8 @@ import numba
 import pytest
 
 from hubspread.base import compilations
-from hubspread.base.compiling import awaits_compilation
+from hubspread.base.numba_internals import awaits_compilation
+from hubspread.base.references import _Reference
 
 KERNEL = "from hubspread.base.compiling import kernel\n@kernel\ndef double(x): return 2 * x\n"
 
@@ -89,30 +91,8 @@ def test_whether_a_kernel_awaits_compilation(fresh):
     assert not awaits_compilation(fresh())
 
 
-BY_REFERENCE = """
-import sys
-from typing import NamedTuple
-from hubspread.base.compiling import helper, lean_kernel
-from hubspread.base.references import by_reference
-
-class Pair(NamedTuple):
-    first: object
-    second: float
-
-def read(pair): return pair.second
-read.__module__ = "hubspread"  # only the package's own helpers stay calls
-read = helper(read)
-
-@lean_kernel
-def second(pair): return read(by_reference(pair))
-
-for length in sys.argv[1:]:
-    print(second(Pair((1.0, 2.0, 3.0)[: int(length)], 7.0)))
-"""
-
-
-def test_kernels_that_two_processes_compiled_keep_their_own_helpers(tmp_path):
-    (tmp_path / "pairs.py").write_text(BY_REFERENCE)
-    for lengths in ["1"], ["3"], ["1", "3"]:
-        printed = subprocess.check_output([sys.executable, "pairs.py", *lengths], cwd=tmp_path)
-        assert printed.split() == [b"7.0"] * len(lengths)
+def test_references_to_tuples_of_other_types_have_other_names():
+    """Cached kernels from two processes share helpers whose names, and so types, are the same."""
+    pair = collections.namedtuple("pair", "first second")
+    names = {_Reference(numba.typeof(pair(first, 7.0))).name for first in (1.0, (1.0, 2.0), None)}
+    assert len(names) == 3

@@ -2,21 +2,41 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from .caching import CheckedCache
-from .callees import callee
 from .compilations import compilation
+from .numba_internals import WITHOUT_REFERENCE_COUNTS, callee, is_kept_on_disk, keep_on_disk
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class _Watcher(event.Listener):  # type: ignore[misc]
+    """Numba tells it of every compilation in the process, under one lock."""
+
+    def __init__(self) -> None:
+        self.kernels: set[Any] = set()
+        self._under_way: list[ExitStack] = []
+
+    def on_start(self, compiling: Any) -> None:
+        self._under_way.append(ExitStack())
+        if (dispatcher := compiling.data["dispatcher"]) in self.kernels:
+            self._under_way[-1].enter_context(compilation(is_kept_on_disk(dispatcher)))
+
+    def on_end(self, _compiled: Any) -> None:
+        if self._under_way:  # it is empty if this module was imported during a compilation
+            self._under_way.pop().close()
+
+
+_WATCHER = _Watcher()
+event.register("numba:compile", _WATCHER)
 
 
 @cache
@@ -24,7 +44,7 @@ def _digest(folder: Path) -> str:
     base = Path(__file__).parent
     above = [parent for parent in folder.parents if base.parent in parent.parents]
     sources = sorted({source for place in (folder, *above) for source in place.glob("*.py")})
-    shaping = "callees", "compiling", "functions", "references", "streams"
+    shaping = "compiling", "functions", "numba_internals", "references", "streams"
     sources += [base / f"{name}.py" for name in shaping]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]
 
@@ -37,17 +57,9 @@ def _compiled(function: _Function, **options: bool) -> _Function:
     dispatcher = numba.njit(
         function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
     )
-    with suppress(RuntimeError, OSError):  # no folder is writable
-        dispatcher._cache = CheckedCache(function)  # in place of cache=True
-    watched = compilation(is_kept=isinstance(dispatcher._cache, CheckedCache))
-    dispatcher._compiler.compile = watched(dispatcher._compiler.compile)
+    keep_on_disk(dispatcher)
+    _WATCHER.kernels.add(dispatcher)
     return cast(_Function, dispatcher)
-
-
-def awaits_compilation(compiled: Any) -> bool:
-    """Whether the kernel has yet to be compiled, and will then be kept on disk."""
-    kept = compiled._cache
-    return isinstance(kept, CheckedCache) and not compiled.signatures and kept.is_empty()
 
 
 def kernel(function: _Function) -> _Function:
@@ -57,7 +69,7 @@ def kernel(function: _Function) -> _Function:
 
 def lean_kernel(function: _Function) -> _Function:
     """A `kernel` that allocates nothing, and so skips Numba's atomic reference counts."""
-    return _compiled(function, _nrt=False)
+    return _compiled(function, **WITHOUT_REFERENCE_COUNTS)
 
 
 def helper(function: _Function) -> _Function:

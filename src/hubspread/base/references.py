@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import intrinsic, lower_getattr_generic, models, register_model
+
+from .numba_internals import declare_attributes
 
 _Tuple = TypeVar("_Tuple")
 _MOST_COPIED = 5  # a tuple within the tuple is a reference too, if it has more fields than this
@@ -32,6 +32,8 @@ class _Reference(types.Type):
         return self.target
 
     def field(self, name: str) -> Any:
+        if name not in self.target.fields:
+            return None
         kind = self.target.types[self.target.fields.index(name)]
         is_large = len(getattr(kind, "fields", ())) > _MOST_COPIED and hasattr(kind, "types")
         return _Reference(kind) if is_large else kind
@@ -44,17 +46,10 @@ class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, cgutils.voidptr_t)
 
 
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _Reference
-
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
-        return reference.field(name) if name in reference.target.fields else None
-
-
 @cache
-def _offsets(target: Any) -> list[int]:
+def _offsets(context: Any, target: Any) -> list[int]:
     """Of each field in bytes: it begins at the next multiple of its alignment."""
-    context, offsets, end = cpu_target.target_context, [], 0
+    offsets, end = [], 0
     for kind in map(context.get_value_type, target.types):
         offsets.append(end + -end % context.get_abi_alignment(kind))
         end = offsets[-1] + context.get_abi_sizeof(kind)
@@ -62,7 +57,7 @@ def _offsets(target: Any) -> list[int]:
 
 
 def _read_field(context: Any, builder: Any, reference: _Reference, value: Any, name: str) -> Any:
-    offset = _offsets(reference.target)[reference.target.fields.index(name)]
+    offset = _offsets(context, reference.target)[reference.target.fields.index(name)]
     address = builder.gep(value, [cgutils.intp_t(offset)], inbounds=True)
     if isinstance(kind := reference.field(name), _Reference):
         return address
@@ -83,7 +78,7 @@ def _by_reference(_context: Any, target: Any) -> Any:
 
 
 register_model(_Reference)(_Pointer)
-infer_getattr(_Fields)
+declare_attributes(_Reference, _Reference.field)
 lower_getattr_generic(_Reference)(_read_field)
 
 #: A stand-in for a named tuple, of which only the fields can be read. It is for a `lean_kernel`,

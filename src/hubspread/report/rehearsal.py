@@ -16,7 +16,7 @@ from typing import Any
 import hubspread as hs
 
 from ..base.compilations import announce_compilation
-from ..base.compiling import awaits_compilation
+from ..base.numba_internals import awaits_compilation
 from ..findings.disease import Disease
 from ..kernels.events.spread import spread_by_events
 from ..runs.executors import all_cores

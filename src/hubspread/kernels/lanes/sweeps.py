@@ -14,6 +14,7 @@ from numba.extending import overload
 
 from ...base.arrays import Array, Flags
 from ...base.compiling import helper, inlined, is_raised, lean_kernel, lowest_bit
+from ...base.numba_internals import WITHOUT_REFERENCE_COUNTS
 from ..rows import row_of
 from .layout import AHEAD, Layout
 from .vectors import Vector, differ, fetch, load, store, where_less
@@ -48,7 +49,8 @@ def _improved(old: Any, source: Any, link: Any) -> Any:
     return earlier if old.is_float else lambda old, source, link: old | source & link
 
 
-overload(improved, jit_options={"forceinline": True, "_nrt": False}, strict=False)(_improved)
+_INLINED = {"forceinline": True, **WITHOUT_REFERENCE_COUNTS}
+overload(improved, jit_options=_INLINED, strict=False)(_improved)
 
 
 @lean_kernel
