@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base import checks
-from ...base.arrays import Floats
+from ...base.arrays import Array, Floats
 from ...base.errors import ArgumentError
 from ...networks.degrees import DegreeDistribution
 from ...networks.network import Network
@@ -19,7 +19,6 @@ from ..arguments import (
     is_random_network,
 )
 from ..generating import excess_moment
-from ..roots import falling_root
 
 _DENSE = 200  # nodes, up to which all eigenvalues are computed
 
@@ -51,8 +50,6 @@ def endemic_threshold(network: Any, *, method: str = "pair") -> Result:
     >>> round(hs.theory.epidemic.endemic_threshold(star), 4)
     0.1526
     """
-    from scipy.sparse import diags_array
-
     if checks.choice("method", method, ("pair", "eigenvalue", "degrees")) == "degrees":
         degrees = as_degrees(network)
         return 1 / (1 + excess_moment(degrees, 1)) if degrees.mean else math.inf
@@ -69,16 +66,27 @@ def endemic_threshold(network: Any, *, method: str = "pair") -> Result:
     largest = _largest_eigenvalue(links, guess, is_symmetric=not given.directed)
     if method == "eigenvalue" or not largest:
         return 1 / largest if largest else math.inf
+    return _pair_threshold(links, given.degrees, guess, 2 / largest)
 
-    def decay(x: float) -> float:
-        losses = diags_array(1 + x * x * given.degrees / (2 * x + 2))
-        return -_largest_eigenvalue(x * (2 + x) / (2 * x + 2) * links - losses, guess)
 
-    upper = 2 / largest
-    while decay(upper) > 0:
-        if (upper := 2 * upper) > 1e6:
-            return math.inf
-    return falling_root(decay, 1 / largest, upper)
+def _pair_threshold(links: Any, degrees: Array, vector: Floats, x: float) -> float:
+    """The x at which any one vector stops decaying is an upper bound, and has a closed form.
+
+    The leading eigenvector at one bound gives the next, and these fall quadratically.
+    """
+    from scipy.sparse import diags_array
+
+    while x < 1e6:
+        # The terms that are the same for all nodes change no eigenvector.
+        _largest_eigenvalue((2 + x) * links - diags_array(x * degrees), vector)
+        vector /= np.linalg.norm(vector)
+        gain, degree = vector @ (links @ vector), vector @ (degrees * vector)
+        discriminant = (gain - 1) ** 2 + 2 * (gain - degree)
+        divisor = gain - 1 + math.sqrt(discriminant) if discriminant >= 0 else 0.0
+        previous, x = x, 2 / divisor if divisor > 0 else 2 * x
+        if abs(x - previous) <= 1e-6 * x:
+            return float(x)
+    return math.inf
 
 
 def _largest_eigenvalue(matrix: Any, guess: Floats, is_symmetric: bool = True) -> float:
@@ -92,8 +100,9 @@ def _largest_eigenvalue(matrix: Any, guess: Floats, is_symmetric: bool = True) -
     if not matrix.count_nonzero():
         return 0.0
     if len(guess) <= _DENSE:
-        return float(np.linalg.eigvals(matrix.toarray()).real.max())
-    solve, which = (eigsh, "LA") if is_symmetric else (eigs, "LR")
-    values, vectors = solve(matrix, 1, which=which, v0=guess, tol=1e-10)
-    guess[:] = np.abs(vectors[:, 0]) + 1e-6
-    return float(values[0].real)
+        values, vectors = (np.linalg.eigh if is_symmetric else np.linalg.eig)(matrix.toarray())
+    else:
+        solve, which = (eigsh, "LA") if is_symmetric else (eigs, "LR")
+        values, vectors = solve(matrix, 1, which=which, v0=guess + 1e-6, tol=1e-9)
+    guess[:] = np.abs(vectors[:, values.real.argmax()])
+    return float(values.real.max())
