@@ -36,6 +36,7 @@ nav:
       - Results and randomness: results.md
       - Figures: plots.md
       - The papers, reproduced: reproduced.md
+      - Limits: limits.md
       - Performance: performance.md
       - Architecture: architecture.md
 

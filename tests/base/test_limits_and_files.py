@@ -28,7 +28,7 @@ def test_the_limit_of_any_cgroup_above_the_process_is_seen(membership, file, mon
 def test_ulimit_is_seen():
     code = "from hubspread.base.limits import memory_limit; print(memory_limit())"
     shell = ["bash", "-c", 'ulimit -v 1048576; "$0" -c "$1"', sys.executable, code]
-    assert int(subprocess.check_output(shell)) == 2**30
+    assert 2**29 < int(subprocess.check_output(shell)) < 2**30  # less what is in use
 
 
 def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):

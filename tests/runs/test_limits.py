@@ -7,6 +7,7 @@ import pytest
 
 import hubspread as hs
 from hubspread.base import limits
+from hubspread.engines.block import Workspace
 from hubspread.models.grid import Grid
 from hubspread.runs import progress
 from hubspread.runs.blocks import Cutting, split_runs
@@ -57,3 +58,13 @@ def told_of(monkeypatch, seconds, n_left):
 def test_a_long_job_says_so_once_and_compiling_does_not_count(monkeypatch):
     assert told_of(monkeypatch, [20, 2, 2, 2, 2, 2], 180_000) == [100]
     assert told_of(monkeypatch, [20, 2, 30, 2, 2, 2], 1800) == []
+
+
+def test_the_work_arrays_of_all_threads_count(monkeypatch):
+    monkeypatch.setattr(limits, "memory_limit", lambda: 2**27)
+    first = Workspace()
+    second = Workspace(first.stop, first.reserved)
+    first.array("a", 10**8, np.uint8)
+    second.array("a", 10**8, np.uint8)
+    with pytest.raises(hs.InputError, match="Use fewer workers"):
+        second.array("b", 10**8, np.uint8)

@@ -33,13 +33,13 @@ def _cgroup_limits() -> Iterator[int]:
 
 
 def _process_limits() -> Iterator[int]:
-    """What ``ulimit -v`` and ``ulimit -d`` allow."""
+    """What ``ulimit -v`` and ``ulimit -d`` still allow. The libraries alone take much of it."""
     if sys.platform != "win32":
         import resource
 
-        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        for kind, used in (resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "rss"):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                yield limit
+                yield max(0, limit - getattr(psutil.Process().memory_info(), used))
 
 
 def require_memory(n_bytes: float, job: str, remedy: str) -> None:

@@ -14,7 +14,7 @@ from ..base.files import DRAFTS
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 _FAILED = 2
-_SECONDS_TO_UNWIND = 1.5
+_SECONDS_TO_UNWIND = 0.9
 
 
 def main() -> NoReturn:

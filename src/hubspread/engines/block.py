@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..base.arrays import Array, Flags, Floats
+from ..base.limits import require_memory
 from .site import LazySite, Site
 
 Arrays: TypeAlias = dict[str, Array]
 _Value = TypeVar("_Value")
 _LINE_BYTES = 64
+_FEWER_THREADS = "Use fewer workers, or a smaller network."
 
 
 class Stopped(Exception):
@@ -24,6 +26,8 @@ class Workspace:
     """One thread's scratch arrays, kept between blocks so that small runs stay cheap."""
 
     stop: Flags = field(default_factory=lambda: np.zeros(1, np.uint8))
+    #: The bytes that the workspaces of all the job's threads have asked for.
+    reserved: Array = field(default_factory=lambda: np.zeros(1, np.int64))
     _arrays: dict[str, Array] = field(default_factory=dict)
     _latest: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
@@ -32,6 +36,9 @@ class Workspace:
         if name not in self._arrays or len(self._arrays[name]) < length:
             # It begins on a cache line, so that no record or vector straddles two.
             n_bytes = (length + length // 64) * np.dtype(dtype).itemsize
+            self.reserved += n_bytes - (self._arrays[name].nbytes if name in self._arrays else 0)
+            # Even a large outbreak touches only about half of what is reserved.
+            require_memory(max(n_bytes, self.reserved[0] / 2), "The threads' work", _FEWER_THREADS)
             space = np.zeros(n_bytes + _LINE_BYTES, np.uint8)
             first = -space.ctypes.data % _LINE_BYTES
             self._arrays[name] = space[first : first + n_bytes].view(dtype)

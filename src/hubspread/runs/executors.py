@@ -72,13 +72,13 @@ class Threads:
     def __init__(self, workers: int) -> None:
         self.width = workers
         self._pool = ThreadPoolExecutor(workers, "hubspread")
-        self._stop = np.zeros(1, np.uint8)
+        self._stop, self._reserved = np.zeros(1, np.uint8), np.zeros(1, np.int64)
         self._local = threading.local()
 
     def call(self, function: Callable[[Workspace], _Result]) -> "Future[_Result]":
         def on_thread() -> _Result:
             if not hasattr(self._local, "workspace"):
-                self._local.workspace = Workspace(self._stop)
+                self._local.workspace = Workspace(self._stop, self._reserved)
             return function(self._local.workspace)
 
         return self._pool.submit(on_thread)

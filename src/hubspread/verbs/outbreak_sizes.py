@@ -165,7 +165,8 @@ def measure_sizes(
     lanes = None if any(swept) or groups else plan_lanes(ensemble.source, scenarios, Output.TALLIES)
     job = {**job, **cut, "stop_when_major": True} if stop_when_major else {**job, **cut}
     job |= {"by": by} if groups else {}
-    with ensemble.open(verb, POINT_BYTES * len(scenarios), lanes, **job):
+    point_bytes = POINT_BYTES + 1000 * len(groups.names if groups else ())
+    with ensemble.open(verb, point_bytes * len(scenarios), lanes, **job):
         values = study.estimate(ensemble.results(study, run_bytes=study.run_bytes))
     if stop_when_major:
         chance = {name: values[name] for name in values if name.startswith("outbreak_probability")}

@@ -69,8 +69,9 @@ class SizeStudy:
 
     @property
     def run_bytes(self) -> int:
-        """An engine may hold the tallies of a whole curve at once, and they then become samples."""
-        return 8 * (tally.TALLY_COLUMNS + 3 * len(_COLUMNS)) * max(map(len, self._curves))
+        """The tallies and samples of a whole curve, or of all groups, may be held at once."""
+        n_rows = 1 + self._n_groups if self.groups else max(map(len, self._curves))
+        return 8 * (tally.TALLY_COLUMNS + 3 * len(_COLUMNS)) * n_rows
 
     def __call__(self, block: Block) -> Arrays:
         block, edges = block.comparing(), bin_edges(self.n_nodes)
