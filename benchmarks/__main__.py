@@ -11,6 +11,7 @@ PARTS = (
     "real_measures",
     "lanes",
     "scaling",
+    "growth",
     "generators",
     "populations",
     "reading",
