@@ -17,14 +17,13 @@ from .outbreaks import (
     threshold,
 )
 from .synergy.transitions import jump, transition, tricritical_boost
-from .timing import infection_time_quantiles, mean_infection_time
+from .timing import mean_infection_time
 
 __all__ = [
     "containment",
     "critical_detection",
     "epidemic",
     "final_size",
-    "infection_time_quantiles",
     "jump",
     "mean_fraction",
     "mean_infection_time",
