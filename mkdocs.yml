@@ -38,6 +38,9 @@ nav:
       - The papers, reproduced: reproduced.md
       - Limits: limits.md
       - Performance: performance.md
+      - Glossary: glossary.md
+  - Development:
+      - Contributing: contributing.md
       - Architecture: architecture.md
 
 extra_css: [manual.css]
