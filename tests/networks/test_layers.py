@@ -1,6 +1,7 @@
 """Layers survive every file and derived network, and their days act as weekly contacts do."""
 
 import io
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -67,6 +68,10 @@ def test_written_layers_come_back(tmp_path, ending, directed):
     assert hs.read_network(path, weight=True) == town(directed)
     assert hs.read_network(path, weight="weight", layer="layer") == town(directed)
     assert hs.read_network(path, weight=True, layer=False).layers == ()
+
+
+def test_the_first_binary_version_with_layers_still_opens():
+    assert hs.read_network(Path(__file__).parents[1] / "formats/samples/version_3.npz") == town()
 
 
 @pytest.mark.parametrize(
@@ -166,6 +171,7 @@ def test_a_random_start_is_uniform_over_the_week_and_measures_count_from_it():
     assert_agree(mean_and_error(curves.n_infections - 1), (-np.expm1(-1), 0))
 
 
+@pytest.mark.filterwarnings("ignore:The estimates rest on")
 def test_dated_cases_say_which_day_it_is():
     star = layered_network(41, [(0, n, 1, "club") for n in range(1, 41)], {"club": [2]})
     days = pd.date_range("2024-03-04", periods=5)  # from a Monday

@@ -32,7 +32,10 @@ def add_layers(answer: Answer, network: hs.Network) -> None:
         "layers", "Layers, with their weights on a day on which they are open", columns
     )
     if network._is_weekly:
-        answer.notes.append("Outside the table of layers, weights are means over the week.")
+        answer.notes.append(
+            "Some layers are open only on some days. R0, and every weight outside the table of "
+            "layers, takes their mean over the week."
+        )
 
 
 def add_places(answer: Answer, results: dict[str, xr.Dataset]) -> str:

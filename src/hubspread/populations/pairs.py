@@ -62,19 +62,24 @@ class GroupPairs(NamedTuple):
 
     def links(self, generator: np.random.Generator) -> Array:
         """The links of one draw, rising and distinct."""
-        is_sure, is_within = self.chances == 1, self.firsts == self.seconds
-        parts = [
-            _all_within(self.membership, self.firsts[is_sure & is_within]),
-            self._random_links(~is_sure, generator),
-        ]
-        for pair in np.flatnonzero(is_sure & ~is_within):
-            first, second = (
-                self.membership.members_of(x[pair]) for x in (self.firsts, self.seconds)
-            )
-            parts.append(link_codes(first[:, None], second).ravel())
-        return distinct(np.concatenate(parts))
+        is_dense = self.chances >= 0.5  # then it is quicker to toss a coin for every pair
+        dense = self._tossed_links(is_dense, generator)
+        return distinct(np.append(dense, self._drawn_links(~is_dense, generator)))
 
-    def _random_links(self, chosen: Array, generator: np.random.Generator) -> Array:
+    def _tossed_links(self, chosen: Array, generator: np.random.Generator) -> Array:
+        within = np.flatnonzero(chosen & (self.firsts == self.seconds))
+        between = np.flatnonzero(chosen & (self.firsts != self.seconds))
+        parts = [_all_within(self.membership, self.firsts[within])]
+        for first, second in zip(self.firsts[between], self.seconds[between], strict=True):
+            firsts, seconds = map(self.membership.members_of, (first, second))
+            parts.append(link_codes(firsts[:, None], seconds).ravel())
+        codes, order = np.concatenate(parts), np.append(within, between)
+        if (self.chances[order] == 1).all():
+            return codes
+        chances = np.repeat(self.chances[order], self.n_pairs[order].astype(np.int64))
+        return np.asarray(codes[generator.random(len(codes)) < chances])
+
+    def _drawn_links(self, chosen: Array, generator: np.random.Generator) -> Array:
         """Pairs are drawn with replacement, and their number is Poisson.
 
         Each pair then comes up a Poisson number of times, whatever the others do. With the mean
