@@ -101,6 +101,16 @@ def test_a_matrix_as_people_save_it(tmp_path, text):
     assert mixing._bands.ranges == ((0, 5), (5, 75), (75, np.inf))
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a,b,c\n7,2,3\n4,5,6\n", "2 by 3, and not square"), ("NA,2\n4,5\n", "row 1, column 1")],
+)
+def test_numbers_are_not_taken_for_labels(tmp_path, text, message):
+    (path := tmp_path / "matrix.csv").write_text(text)
+    with pytest.raises(hs.InputError, match=message):
+        hs.Mixing("age", path, bands=[0, 5])
+
+
 def test_bands_may_be_an_attribute_s_values():
     roles = ["child", "pupil", "elder"]
     people = AGES.assign(role=np.repeat(roles, [4, 8, 6]))

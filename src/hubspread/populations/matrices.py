@@ -67,12 +67,12 @@ def _from_file(path: Any) -> tuple[Floats, _Labels, _Labels]:
     numbers[texts == ""] = np.nan
     if len(texts) > 1 and texts[0, 0] and not texts[0, -1]:  # R leaves the corner cell out
         texts[0], numbers[0] = np.roll(texts[0], 1), np.roll(numbers[0], 1)
-    has_side = len(texts) > 1 and not np.isfinite(numbers[1:, 0]).any()
-    has_top = not np.isfinite(numbers[0, has_side:]).any()
-    if len(texts) > 1 and not np.isfinite(numbers[0, 0]) and not (has_side or has_top):
-        has_side = has_top = True  # numbers as labels, beside a corner
-    has_top |= has_side and texts.shape[0] == texts.shape[1]
-    has_side |= has_top and texts.shape[0] == texts.shape[1]
+    is_label = ~np.isfinite(numbers)
+    has_side, has_top = len(texts) > 1 and bool(is_label[1:, 0].all()), bool(is_label[0].all())
+    if is_label[0, 0] and len(texts) == texts.shape[1] > 1:  # beside a corner, numbers are labels
+        side, top = texts[1:, 0].tolist(), texts[0, 1:].tolist()
+        if has_side or side == top or (has_top and _only_count(side)):
+            has_side = has_top = True
     side, top = texts[has_top:, 0].tolist(), texts[0, has_side:].tolist()
     return numbers[has_top:, has_side:], side if has_side else None, top if has_top else None
 

@@ -11,13 +11,12 @@ from ..base.arrays import Array, Integers
 from ..base.checks import shown
 from ..base.errors import ArgumentError, InputError
 from ..base.words import did_you_mean, listed
-from ..formats.cells import NOBODY, Place, typed_labels
-from ..formats.node_values import attributes_of
+from ..formats.cells import NOBODY, Place, among, typed_labels
 from ..formats.paths import is_path, reading
 from ..formats.tables import vocabulary
 from ..formats.tables.layout import Expected
 from ..formats.tables.node_cells import joined_labels
-from ..formats.tables.node_tables import LABEL_SETTING, attribute_values, is_named_for_nodes
+from ..formats.tables.node_tables import LABEL_SETTING, is_named_for_nodes, table_attributes
 from ..formats.tables.opening import as_pandas, frame_place, frame_table, read_table
 from ..formats.tables.roles import Choice, Resolver, Role, alone, checked_names, narrowed
 from ..networks.attributes import Attributes, checked_table
@@ -81,15 +80,19 @@ def read_people(
 def _from_file(path: Any, used: Sequence[str], named: Any, encoding: str | None) -> People:
     expected = Expected(LABEL_SETTING, [named, tuple(used)])
     table = read_table(path, expected, [is_named_for_nodes], encoding)
-    own, labels = _label_columns(Resolver(table, {_role(used): named}), used), None
-    if own:
-        texts = joined_labels([table.rows.column(column) for column in own]).tolist()
-        labels = label_array(
-            None if x in NOBODY else y
-            for x, y in zip(texts, typed_labels(texts).tolist(), strict=True)
-        )
-    attributes = attributes_of(attribute_values(table, own))
+    own = _label_columns(Resolver(table, {_role(used): named}), used)
+    labels = _labels_in([table.rows.column(column) for column in own]) if own else None
+    attributes = table_attributes(table, own)
     return People(_checked(labels, len(table.rows), table.rows.place), attributes, (*table.notes,))
+
+
+def _labels_in(columns: list[Array]) -> Array:
+    """None stands where a label is missing."""
+    if len(columns) == 1 and columns[0].dtype != object:
+        return columns[0].astype(np.int64)
+    texts = columns[0] if len(columns) == 1 else joined_labels(columns)
+    is_missing = among(texts, NOBODY)
+    return np.where(is_missing, np.array(None), texts) if is_missing.any() else typed_labels(texts)
 
 
 def _from_frame(frame: Any, used: Sequence[str], named: Any) -> People:
@@ -116,7 +119,9 @@ def _role(used: Sequence[str]) -> Role:
         taken = {resolver.table.find(name) for name in used}
         free = [x for x in resolver.free if x.index not in taken]
         named = [x for x in free if x.says_only("person", "id") and x.holds != "yes or no"]
-        named = named or [x for x in free[:1] if x.kind == "text" and x.is_distinct]
+        named = named or [
+            x for x in free[:1] if (x.kind == "text" or x.is_corner) and x.is_distinct
+        ]
         # Where an id and a name stand side by side, either tells people apart.
         return alone(narrowed(named, lambda x: "id" in x.words, lambda x: x.is_distinct)[:1])
 

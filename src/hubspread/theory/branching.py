@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats
-from .generating import Contacts, Population
+from .generating import ContactLaws, Contacts
 from .roots import falling_root
 
 
@@ -23,7 +23,7 @@ class Sizes(NamedTuple):
     isolated: float
 
 
-def threshold(people: Population, detection: float) -> float:
+def threshold(people: ContactLaws, detection: float) -> float:
     """T in C1(fT) = f / (1 - f), or NaN if it exceeds 1."""
     if detection == 0:
         return people.threshold if people.threshold <= 1 else math.nan
@@ -34,7 +34,7 @@ def threshold(people: Population, detection: float) -> float:
     return math.nan if detection >= 0.5 or shortfall(1) > 0 else falling_root(shortfall, 0, 1)
 
 
-def critical_detection(people: Population, transmissibility: float) -> float:
+def critical_detection(people: ContactLaws, transmissibility: float) -> float:
     """f in C1(fT) = f / (1 - f), or 0 at and below the threshold."""
     if transmissibility <= people.threshold:
         return 0.0
@@ -45,7 +45,7 @@ def critical_detection(people: Population, transmissibility: float) -> float:
 
 @dataclass(frozen=True)
 class Branching:
-    people: Population
+    people: ContactLaws
     transmissibility: float
     detection: float = 0.0
 

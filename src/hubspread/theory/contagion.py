@@ -19,7 +19,7 @@ from ..models.periods import Fixed, as_delay, mean_of
 from ..models.spreading import Reinforced
 from .branching import Branching
 from .exposures import MOST_EXPOSURES, terms
-from .generating import Contacts, Population
+from .generating import ContactLaws, Contacts
 from .roots import falling_root
 
 _ALMOST_NOBODY = 1e-12
@@ -61,7 +61,7 @@ def detail_of(model: Reinforced) -> int:
     return max(2, n_levels)
 
 
-def adoption_maps(people: Population, model: Reinforced) -> AdoptionMaps:
+def adoption_maps(people: ContactLaws, model: Reinforced) -> AdoptionMaps:
     """``people`` must have been tabulated with `detail_of` the model."""
     if isinstance(model, ThresholdModel) and model.share is not None:
         return AdoptionMaps(_by_share(model, people.later, 1), _by_share(model, people.first, 0))
@@ -96,7 +96,7 @@ def _by_share(model: ThresholdModel, contacts: Contacts, n_other: int) -> Callab
     return lambda q: min(1.0, float(weights @ betainc(needed, spare, q * contacts.openness[rows])))
 
 
-def early_branching(people: Population, model: Reinforced) -> Branching:
+def early_branching(people: ContactLaws, model: Reinforced) -> Branching:
     """Early on, only first exposures happen. Their chance can depend on the degree."""
     later = people.later
     chances = model._chance_at(np.ones(len(later.counts), np.int64), later.counts + 1)
@@ -105,4 +105,4 @@ def early_branching(people: Population, model: Reinforced) -> Branching:
     weights, chance = later.weights * chances, float(later.weights @ chances)
     mean = float(weights @ (later.counts * later.openness)) / chance
     reached = Contacts(later.counts, weights / chance, later.openness, mean)
-    return Branching(Population(people.first, reached, people.susceptible), min(1.0, chance))
+    return Branching(ContactLaws(people.first, reached, people.susceptible), min(1.0, chance))

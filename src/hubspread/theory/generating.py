@@ -80,7 +80,7 @@ class Contacts:
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
+class ContactLaws:
     """The contacts of the index case and of later cases, and the unvaccinated fraction."""
 
     first: Contacts
@@ -90,7 +90,7 @@ class Population:
     @classmethod
     def of(
         cls, table: DegreeTable, openness: Floats | float = 1.0, susceptible: float = 1.0
-    ) -> "Population":
+    ) -> "ContactLaws":
         """From the degrees of the unvaccinated, whose moments the table must hold."""
         shares = np.broadcast_to(openness, table.degrees.shape).astype(np.float64)
 
@@ -128,13 +128,13 @@ def remembered(function: _Function) -> _Function:
 
 
 @remembered
-def population(degrees: DegreeDistribution, detail: int = DETAIL) -> Population:
+def population(degrees: DegreeDistribution, detail: int = DETAIL) -> ContactLaws:
     """The contacts in an uncorrelated network in which nobody is vaccinated."""
-    people = Population.of(degree_table(degrees, detail))
+    people = ContactLaws.of(degree_table(degrees, detail))
     if not is_unbounded(degrees):
         return people
     first, later = people.first, people.later
-    return Population(
+    return ContactLaws(
         Contacts(first.counts, first.weights, first.openness, degrees.mean),
         Contacts(later.counts, later.weights, later.openness, excess_moment(degrees, 1)),
     )

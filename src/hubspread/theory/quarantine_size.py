@@ -23,7 +23,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import NoFormulaError
 from .branching import Branching, Sizes
-from .generating import Contacts, Population, remembered
+from .generating import ContactLaws, Contacts, remembered
 from .roots import falling_root
 from .tables import coarsened
 
@@ -43,7 +43,7 @@ def sizes_under_quarantine(process: Branching) -> Sizes:
 
 
 @remembered
-def _sizes(people: Population, transmissibility: float, detection: float) -> Sizes:
+def _sizes(people: ContactLaws, transmissibility: float, detection: float) -> Sizes:
     process = Branching(people, transmissibility, detection)
     excess = process.mean_offspring(process.people.later) - 1
     if excess <= _ROUNDING:

@@ -15,7 +15,7 @@ from ..networks.network import Network
 from .arguments import as_degrees, as_plain_network, is_random_network
 from .branching import Branching
 from .contagion import detail_of, early_branching
-from .generating import Population, population
+from .generating import ContactLaws, population
 from .tables import DETAIL
 from .vaccination import after_list, after_scheme
 
@@ -81,7 +81,7 @@ class Setting:
         network = as_plain_network(degrees)
         return cls(network.degree_distribution(), network)
 
-    def people(self, measure: Measure | None, detail: int = DETAIL) -> Population:
+    def people(self, measure: Measure | None, detail: int = DETAIL) -> ContactLaws:
         detail = max(detail, DETAIL)
         if isinstance(measure, Vaccination):
             if self.network is None:

@@ -33,7 +33,7 @@ from ..models.vaccinations import (
 from ..networks.degrees import DegreeDistribution, PowerLaw
 from ..networks.labels import find_labels
 from ..networks.network import Network
-from .generating import Contacts, Population, population, remembered
+from .generating import ContactLaws, Contacts, population, remembered
 from .roots import falling_root
 from .tables import DegreeTable, degree_table, finite_table, is_unbounded
 
@@ -42,7 +42,7 @@ _MOST_DEGREES = 2**23
 
 
 @remembered
-def after_scheme(degrees: DegreeDistribution, scheme: Scheme, detail: int) -> Population:
+def after_scheme(degrees: DegreeDistribution, scheme: Scheme, detail: int) -> ContactLaws:
     coverage = scalar(scheme.coverage)
     if coverage == 0:
         return population(degrees, detail)
@@ -53,7 +53,7 @@ def after_scheme(degrees: DegreeDistribution, scheme: Scheme, detail: int) -> Po
         return _survivors(np.zeros(1), np.zeros(1), degrees.mean, detail)
     if isinstance(scheme, RandomVaccination):
         people = population(degrees, detail)
-        return Population(
+        return ContactLaws(
             _thinned(people.first, 1 - coverage), _thinned(people.later, 1 - coverage), 1 - coverage
         )
     if is_unbounded(degrees):
@@ -64,7 +64,7 @@ def after_scheme(degrees: DegreeDistribution, scheme: Scheme, detail: int) -> Po
 
 
 @remembered
-def after_list(network: Network, listed: Vaccination, detail: int) -> Population:
+def after_list(network: Network, listed: Vaccination, detail: int) -> ContactLaws:
     """As if the links were rewired at random, each node keeping its degree and its dose."""
     k, position = np.unique(network.degrees, return_inverse=True)
     left = np.bincount(position, unvaccinated(network, listed)) / network.n_nodes
@@ -100,12 +100,12 @@ def _thinned(contacts: Contacts, share: float) -> Contacts:
     return replace(contacts, openness=share * contacts.openness, mean=share * contacts.mean)
 
 
-def _survivors(k: Array, left: Floats, mean_degree: float, detail: int) -> Population:
+def _survivors(k: Array, left: Floats, mean_degree: float, detail: int) -> ContactLaws:
     """``left`` is the fraction of all nodes that have each degree and no dose."""
     if not left.any():
-        return Population.of(DegreeTable(*np.zeros((3, 1))), susceptible=0.0)
+        return ContactLaws.of(DegreeTable(*np.zeros((3, 1))), susceptible=0.0)
     openness = min(1.0, float(k @ left) / mean_degree) if mean_degree else 0.0
-    return Population.of(finite_table(k, left, detail), openness, float(left.sum()))
+    return ContactLaws.of(finite_table(k, left, detail), openness, float(left.sum()))
 
 
 def _left_by_degree(shares: Floats, coverage: float) -> Floats:
@@ -142,7 +142,7 @@ def _reaches_everyone(coverage: float, isolated: float) -> bool:
     return coverage > 1 - isolated - _ROUNDING
 
 
-def _after_acquaintance(degrees: DegreeDistribution, coverage: float, detail: int) -> Population:
+def _after_acquaintance(degrees: DegreeDistribution, coverage: float, detail: int) -> ContactLaws:
     isolated = float(degrees.probability(0))
     if _reaches_everyone(coverage, isolated):
         return _survivors(np.zeros(1), np.array([isolated]), degrees.mean, detail)
@@ -153,7 +153,7 @@ def _after_acquaintance(degrees: DegreeDistribution, coverage: float, detail: in
     return _left_by_acquaintance(table, draws, named, coverage)
 
 
-def _after_draws(degrees: DegreeDistribution, draws: float, detail: int) -> Population:
+def _after_draws(degrees: DegreeDistribution, draws: float, detail: int) -> ContactLaws:
     table = degree_table(degrees, detail)
     named = _named(table, draws)
     return _left_by_acquaintance(table, draws, named, population(degrees, detail).first.some(named))
@@ -166,9 +166,9 @@ def _named(table: DegreeTable, draws: float) -> float:
 
 def _left_by_acquaintance(
     table: DegreeTable, draws: float, named: float, coverage: float
-) -> Population:
+) -> ContactLaws:
     k, nodes, ends = table
     silent, log_nu = np.exp(-draws / np.maximum(k, 1)), math.log1p(-named)
     ends = ends * silent * np.exp((k - 1) * log_nu)
     openness = np.minimum(1, silent * ends.sum() / (1 - named))
-    return Population.of(DegreeTable(k, nodes * np.exp(k * log_nu), ends), openness, 1 - coverage)
+    return ContactLaws.of(DegreeTable(k, nodes * np.exp(k * log_nu), ends), openness, 1 - coverage)

@@ -2,22 +2,24 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ...base.arrays import Array
 from ...base.checks import shown
 from ...base.errors import ArgumentError, InputError
 from ...base.text import spreadsheet_restored
 from ...base.words import counted
+from ...networks.attributes import NO_ATTRIBUTES, Attributes
 from ...networks.contacts import Contacts
 from ...networks.labels import label_array
 from ...networks.network import Network
 from ..cells import NOBODY, is_whole_float, typed_labels
-from ..node_values import attributes_of, typed_values
+from ..node_values import typed_values
 from ..paths import checked_path, is_path, reading
 from . import vocabulary
 from .layout import Expected
@@ -75,7 +77,7 @@ def read_nodes(
     found = label_array(known.get(text, known.get(_plain(text), text)) for text in texts)
     found = found if labels.dtype == object and len(labels) else typed_labels(texts)
     index = pd.Index(found, name="node", tupleize_cols=False)
-    frame = attributes_of(attribute_values(table, own)).frame
+    frame = table_attributes(table, own).frame
     notes += [f"In {checked_path(path).name!r}: {note}" for note in table.notes]
     return pd.DataFrame(index=index) if frame is None else frame.set_axis(index)
 
@@ -116,24 +118,33 @@ def _label_columns(is_label: Callable[[str], bool], resolver: Resolver) -> list[
     return [(x.index,) for x in best if x is best[0] or x.sample != best[0].sample]
 
 
-def attribute_values(table: Table, own: Choice) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {}
+def table_attributes(table: Table, own: Choice) -> Attributes:
+    """The columns beside the labels. Each distinct cell is interpreted once."""
+    import pandas as pd
+
+    columns: dict[str, Any] = {}
     for column in map(table.__getitem__, range(table.width)):
         if (column.index,) == own or column.is_corner or column.heading == "Unnamed: 0":
             continue
         if column.name in columns:
             raise InputError(f"Two columns are called {shown(column.name)}. Rename one.")
-        cells = list(map(str, table.rows.column(column.index).tolist()))
-        values = typed_values(cells, table.rows.separator == ";")
-        columns[column.name] = _in_one_spelling(values, column.name, table.notes)
-    return columns
+        codes, cells = pd.factorize(table.rows.column(column.index))
+        values = cells
+        if cells.dtype == object:
+            values = typed_values(list(map(str, cells)), table.rows.separator == ";")
+            values = _in_one_spelling(values, np.bincount(codes), column.name, table.notes)
+            values = [np.nan if value is None else value for value in values]
+        columns[column.name] = pd.Series(values).take(codes).reset_index(drop=True)
+    filled = {name: values for name, values in columns.items() if values.notna().any()}
+    return Attributes(pd.DataFrame(filled)) if filled else NO_ATTRIBUTES
 
 
-def _in_one_spelling(values: list[Any], name: str, notes: list[str]) -> list[Any]:
+def _in_one_spelling(values: list[Any], counts: Array, name: str, notes: list[str]) -> list[Any]:
     """A measure for each "nurse" must not miss a "Nurse", so the commonest spelling serves all."""
     usual: dict[str, str] = {}
     respelled = {}
-    for text, _ in Counter(value for value in values if isinstance(value, str)).most_common():
+    commonest_first = (values[place] for place in np.argsort(-counts, kind="stable").tolist())
+    for text in (value for value in commonest_first if isinstance(value, str)):
         folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
         if usual.setdefault(folded, text) != text:
             respelled[text] = usual[folded]

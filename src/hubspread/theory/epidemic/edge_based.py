@@ -13,7 +13,7 @@ from ...models.parameters import scalar
 from ...models.periods import Exponential, as_period, mean_of
 from ...models.spreading import SIR
 from ..arguments import Result, as_degrees, for_each_network, over_grid
-from ..generating import Contacts, Population, population
+from ..generating import ContactLaws, Contacts, population
 from ..setting import grid_for
 
 _FEWEST_CASES = 1e-15
@@ -73,7 +73,7 @@ def edge_based_curve(
     return over_grid("fraction", grid, formula, {"time": moments, "state": ["S", "I", "R"]})
 
 
-def _solve(people: Population, rate: float, start: float, times: Floats) -> Floats:
+def _solve(people: ContactLaws, rate: float, start: float, times: Floats) -> Floats:
     """Time is in infectious periods. The unknown is 1 - theta, which keeps its digits early on."""
     from scipy.integrate import solve_ivp
 

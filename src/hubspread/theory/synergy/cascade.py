@@ -15,7 +15,7 @@ from ...base.arrays import Floats
 from ...base.errors import NoFormulaError
 from ..branching import Branching
 from ..exposures import MOST_EXPOSURES, infection, terms
-from ..generating import Contacts, Population
+from ..generating import ContactLaws, Contacts
 from ..roots import falling_root
 
 _LOG_ODDS = np.concatenate(
@@ -35,7 +35,7 @@ class Jump:
 
 @dataclass(frozen=True, eq=False)
 class Cascade:
-    people: Population
+    people: ContactLaws
     boosted: float
     exposures: int
 
@@ -148,7 +148,7 @@ class Cascade:
 
 
 @lru_cache(2048)
-def cascade(people: Population, boosted: float, exposures: int) -> Cascade:
+def cascade(people: ContactLaws, boosted: float, exposures: int) -> Cascade:
     """``people`` must have been tabulated with ``detail_for(exposures)``."""
     return Cascade(people, boosted, exposures)
 

@@ -13,7 +13,7 @@ from ...models.spreading import SI
 from ...networks.degrees import DegreeDistribution, EmpiricalDegrees
 from ...networks.sequences import CutLaw
 from ..arguments import Axes, Result, as_degrees, as_plain_network, is_random_network, labelled
-from ..generating import Population
+from ..generating import ContactLaws
 from ..roots import falling_root
 from ..setting import grid_for
 from ..tables import finite_table
@@ -50,7 +50,7 @@ class Setting:
                 f"above 2, and these degrees give {self.growth + 2:.4g}",
                 "simulate with infection_times instead.",
             )
-        later = Population.of(table).later
+        later = ContactLaws.of(table).later
         self.escape = 0.0
         if later.none(1) > 1e-13:
             self.escape = 1 - falling_root(lambda chance: later.some(chance) / chance - 1, 0, 1)
