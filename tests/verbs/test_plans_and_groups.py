@@ -183,3 +183,26 @@ def test_a_users_disease_on_timed_contacts_resumes_and_replays(tmp_path):
         .history()
         .equals(outbreak.history())
     )
+
+
+def test_targeted_vaccination_ranks_by_weight_where_there_are_weights(tmp_path):
+    """The hub has the most links, and the node "heavy" the most contact."""
+    links = [*(("hub", leaf) for leaf in range(5)), ("heavy", 0), ("heavy", 1)]
+    weighted = hs.Network.from_edges(links, weights=[0.1] * 5 + [1, 1])
+    timed = hs.Contacts.from_edges(links, [0] * 7, [0.1] * 5 + [1, 1], repeat=2)
+
+    def dosed(network, **ranking):
+        vaccine = hs.TargetedVaccination(doses=1, **ranking)
+        outbreak = hs.simulate(network, hs.SIR(0, 1), vaccine, start=4, seed=1)
+        return network.labels[outbreak.vaccinated].tolist()
+
+    assert dosed(weighted) == dosed(timed) == ["heavy"]
+    assert dosed(weighted, by="degree") == dosed(hs.Network.from_edges(links)) == ["hub"]
+
+    # Version 0.2.0 ranked by degree, and recorded no "by". Its runs must not mix with today's.
+    job = {"runs": 5, "checkpoint": tmp_path}
+    by_degree = hs.TargetedVaccination(0.2, by="degree")
+    earlier = hs.outbreak_sizes(weighted, hs.DiscreteSIR(1), by_degree, **job)
+    assert '"by"' not in earlier.attrs["provenance"]
+    with pytest.raises(hs.InputError, match="differs in targeted_by"):
+        hs.outbreak_sizes(weighted, hs.DiscreteSIR(1), hs.TargetedVaccination(0.2), **job)

@@ -108,6 +108,8 @@ def _aside(measure: Any, name: str, value: Any) -> str:
 
 
 def _value(name: str, value: Any) -> str:
+    if name == "by" and value is None:
+        return "total contact"
     if name == "nodes":
         return f"{len(value):,}"
     if value is None or (name == "among" and isinstance(value, str)):

@@ -9,7 +9,7 @@ import hubspread as hs
 
 from ..base.spelling import option
 from ..base.words import counted, percent
-from ..findings.containment import total_weights
+from ..engines.campaigns import total_weights
 from ..findings.groups import likely_grouping
 from ..findings.study import merged
 from .answer import Answer

@@ -50,7 +50,6 @@ class Vaccinating:
 
     def measures(self, source: "Source") -> list[Any]:
         from ..base.checks import probability
-        from ..findings.containment import at_effort
 
         schemes = {
             "random_vaccination": hs.RandomVaccination,
@@ -58,7 +57,7 @@ class Vaccinating:
             "targeted_vaccination": hs.TargetedVaccination,
         }
         chosen: list[Any] = [
-            at_effort(source, kind, probability(name, getattr(self, name)))
+            kind(probability(name, getattr(self, name)))
             for name, kind in schemes.items()
             if getattr(self, name) is not None
         ]

@@ -9,6 +9,7 @@ from ..base.checks import shown
 from ..base.errors import ArgumentError, InputError
 from ..kernels.vaccination import AT_RANDOM, BY_ACQUAINTANCE, BY_DEGREE, BY_DRAWS, Campaign
 from ..models.controls import Controls, MeasureRow
+from ..networks.network import Network
 from .beginning import NO_NODES, IndexCases
 from .block import Workspace
 from .site import Site
@@ -67,7 +68,7 @@ def _campaign(
 ) -> Campaign:
     kinds = [_SCHEMES[row.choice] for row in schemes]
     ranks = np.empty((0, 0))
-    if any(row.scope.among or row.nodes or row.by != "degree" for row in schemes):
+    if any(row.scope.among or row.nodes or _ranked_by(site, row) != "degree" for row in schemes):
         ranks = np.array([_ranks(site, row) for row in schemes])
     return Campaign(
         listed,
@@ -123,8 +124,20 @@ def _ranks(site: Site, row: MeasureRow) -> Floats:
         ranks, nodes = np.full(site.n_nodes, math.nan), _listed(site, row)
         ranks[nodes] = -np.arange(len(nodes))
         return ranks
-    by_score = site.kept(("ranks", row.by), lambda: _scores(site, row.by).astype(np.float64))
+    by = _ranked_by(site, row)
+    by_score = site.kept(("ranks", by), lambda: _scores(site, by).astype(np.float64))
     return np.where(site.among(row.scope.among), by_score, math.nan)
+
+
+def _ranked_by(site: Site, row: MeasureRow) -> str:
+    return row.by or ("weight" if site.network._weighted else "degree")
+
+
+def total_weights(network: Network) -> Array:
+    """Of each node's links; without weights, its degree."""
+    links = network._adjacency
+    weights = links.weights if network._weighted else None
+    return np.bincount(links.sources(), weights, network.n_nodes)
 
 
 def _scores(site: Site, by: str) -> Array:
@@ -138,8 +151,7 @@ def _scores(site: Site, by: str) -> Array:
                 'is "weight", and the network has no weights; read it with its weights, or use '
                 'by="degree".',
             )
-        sources, weights = network._adjacency.sources(), network._adjacency.weights
-        scores = np.bincount(sources, weights, site.n_nodes)
+        scores = total_weights(network)
     else:
         column = network._attribute(by, "by").infer_objects()
         if column.dtype.kind not in "biuf":

@@ -13,13 +13,14 @@ import xarray as xr
 import hubspread as hs
 
 from ..base.arrays import Integers
+from ..engines.campaigns import total_weights
 from ..models.features import Feature
 from ..networks.groups import groups_by
 from .estimates import Estimate, RiskVerdict, chance_in
 from .groups import GroupSizes, group_sizes
 from .outbreaks import Need, major_chance, need_for_measures
 from .predictions import Theory, major_sizes, means_by_transmissibility, quarantine_by_effort
-from .study import Study, merged
+from .study import Study
 
 _DRAWN_EFFORTS = 0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9
 _MOST_ATTEMPTS, _GROWTH = 4, 0.08  # of the list to vaccinate
@@ -59,13 +60,6 @@ class Containment:
     predicted_curves: Any = None  # over the transmissibility if it is a list, or else the effort
 
 
-def at_effort(source: Any, kind: type, effort: Any) -> Any:
-    """A measure of this kind. Where links have weights, the best-connected have the most weight."""
-    if kind is hs.TargetedVaccination and getattr(merged(source), "_weighted", False):
-        return kind(effort, by="weight")
-    return kind(effort)
-
-
 def least_efforts(
     study: Study, model: Any, kinds: Sequence[type], step: str = "required_effort"
 ) -> LeastEfforts:
@@ -80,7 +74,7 @@ def least_efforts(
         return study.search_runs * (2 if kind is hs.TargetedVaccination else 1)
 
     for runs, group in groupby(kinds, runs_for):
-        levers = [at_effort(study.source, kind, 0) for kind in group]
+        levers = list(group)
         name = f"{step}-{len(parts) + 1}" if parts else step
         parts.append(study.run(name, runs, hs.required_effort, model, measures=levers, **options))
     result = xr.concat(parts, "measure")
@@ -101,7 +95,7 @@ def _vaccination_list(study: Study, model: Any, effort: Estimate) -> Vaccination
     harmless = hs.DiscreteSIR(0)
     coverage = float(np.fmax(effort.value, effort.high))
     for attempt in range(_MOST_ATTEMPTS):
-        scheme = at_effort(network, hs.TargetedVaccination, coverage)
+        scheme = hs.TargetedVaccination(coverage)
         dosed = hs.simulate(network, harmless, scheme, start=job.start, seed=job.seed).vaccinated
         nodes = np.flatnonzero(dosed)
         nodes = nodes[np.argsort(-total_weights(network)[nodes], kind="stable")]
@@ -112,14 +106,6 @@ def _vaccination_list(study: Study, model: Any, effort: Estimate) -> Vaccination
         if is_settled or coverage > 1 - 1 / n_nodes:
             break
     return VaccinationList(nodes, measure, math.floor(effort.value * n_nodes + 0.5), chance)
-
-
-def total_weights(network: hs.Network) -> Any:
-    """Of each node's links; without weights, its degree."""
-    links = network._adjacency
-    return np.bincount(
-        links.sources(), links.weights if network._weighted else None, network.n_nodes
-    )
 
 
 def is_single(model: Any) -> bool:
@@ -158,7 +144,7 @@ def find_containment(
 def _compare_efforts(
     found: Containment, study: Study, model: Any, kinds: list[type], efforts: list[float]
 ) -> None:
-    options = {"measures": [at_effort(study.source, kind, 0) for kind in kinds], **study.cut}
+    options = {"measures": kinds, **study.cut}
     runs = study.runs(len(efforts) * len(kinds))
     found.by_effort = study.run(
         "compare_measures", runs, hs.compare_measures, model, efforts, **options

@@ -12,10 +12,10 @@ import pandas as pd
 
 import hubspread as hs
 
+from ..engines.campaigns import total_weights
 from ..models.features import Feature
 from ..networks.groups import Groups
 from ..results.intervals import share_interval
-from .containment import total_weights
 from .estimates import Estimate
 from .survey import Survey
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import hubspread as hs
 
-from .containment import at_effort
 from .layers import home_layers
 from .survey import Survey
 
@@ -73,7 +72,8 @@ def standard_plans(survey: Survey) -> dict[str, list[Any]]:
     if survey.is_discrete:
         plans[f"Quarantine, with {DETECTED:.0%} of cases detected"] = [hs.Quarantine(DETECTED)]
     if can_vaccinate(survey):
-        targeted = at_effort(survey.source, hs.TargetedVaccination, VACCINATED)
-        plans[f"Vaccinate the best-connected {VACCINATED:.0%}"] = [targeted]
+        plans[f"Vaccinate the best-connected {VACCINATED:.0%}"] = [
+            hs.TargetedVaccination(VACCINATED)
+        ]
         plans[f"Vaccinate {VACCINATED:.0%} at random"] = [hs.RandomVaccination(VACCINATED)]
     return plans

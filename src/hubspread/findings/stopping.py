@@ -11,7 +11,7 @@ import xarray as xr
 import hubspread as hs
 
 from ..models.features import Feature
-from .containment import LeastEfforts, at_effort, least_efforts, reachable_coverage
+from .containment import LeastEfforts, least_efforts, reachable_coverage
 from .delays import longest_delays
 from .estimates import Estimate, chance_in
 from .outbreaks import Need, major_chance, need_for_measures
@@ -117,8 +117,7 @@ def _curve_of(survey: Survey, kind: type, least: LeastEfforts) -> pd.DataFrame:
         most = reachable_coverage(survey) if kind is hs.AcquaintanceVaccination else 0.95
         most = np.fmin(np.fmax(1.25 * effort.value, effort.high), most)
         efforts = np.unique(np.linspace(0, most, _COVERAGES).round(4)).tolist()
-    measure = at_effort(survey.source, kind, efforts)
-    return _curve(survey, kind.__name__, survey.search_runs, measure, efforts)
+    return _curve(survey, kind.__name__, survey.search_runs, kind(efforts), efforts)
 
 
 def _curve(

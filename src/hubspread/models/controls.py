@@ -46,7 +46,7 @@ class MeasureRow(NamedTuple):
     efficacy: float = 1.0
     choice: str = ""  # "listed", "random", "acquaintance", "draws" or "ranked"
     nodes: tuple[Hashable, ...] = ()
-    by: str = "degree"
+    by: str | None = "degree"  # None leaves it to the network
 
     @property
     def is_prior(self) -> bool:

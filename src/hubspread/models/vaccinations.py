@@ -45,7 +45,7 @@ class _Vaccine(ScopedAction):
     @property
     def _is_plain(self) -> bool:
         """Whether it is perfect, comes before the outbreak, and knows only degrees and shares."""
-        by_degree = getattr(self, "by", "degree") == "degree"
+        by_degree = getattr(self, "by", None) in (None, "degree")
         by_share = getattr(self, "doses", None) is None
         return by_degree and by_share and self.among is None and not self._needs_clock
 
@@ -56,7 +56,7 @@ class _Vaccine(ScopedAction):
 
     def _attributes(self) -> Iterator[tuple[str, str]]:
         yield from super()._attributes()
-        if (by := getattr(self, "by", "degree")) not in ("degree", "weight"):
+        if (by := getattr(self, "by", None)) not in (None, "degree", "weight"):
             yield "by", by
 
     def _rows(self) -> Iterator[MeasureRow]:
@@ -153,14 +153,16 @@ class TargetedVaccination(_Scheme):
     Parameters
     ----------
     by
-        "degree", "weight" (the sum over a node's links) or the name of a numeric attribute.
+        "degree", "weight" (the sum over a node's links) or the name of a numeric attribute. By
+        default it is "weight" where links have weights or times, and otherwise "degree".
     """
 
-    by: str = field(default="degree", kw_only=True, metadata=ADDED_LATER)
+    by: str | None = field(default=None, kw_only=True, metadata={"earlier_default": "degree"})
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_attribute("by", self.by)
+        if self.by is not None:
+            check_attribute("by", self.by)
 
     @property
     def _chosen(self) -> dict[str, Any]:

@@ -16,6 +16,8 @@ from ..networks.timeline import TimedNetwork
 
 
 def _is_recorded(owner: Any, field: Field[Any]) -> bool:
+    if "earlier_default" in field.metadata:  # `used_attributes` tells the two defaults apart
+        return getattr(owner, field.name) not in (field.default, field.metadata["earlier_default"])
     if ADDED_LATER.keys() <= field.metadata.keys():
         return bool(getattr(owner, field.name) != field.default)
     return not field.name.startswith("_")
@@ -58,12 +60,19 @@ def describe(value: Any) -> Any:
 
 
 def used_attributes(network: Any, parameters: dict[str, Any]) -> dict[str, Any]:
-    """A fingerprint of each node attribute that the job uses; the others are no part of it."""
+    """A fingerprint of each node attribute that the job uses; the others are no part of it.
+
+    It also says if a targeted vaccination ranks by weight by default, unlike in version 0.2.0.
+    """
     uses = [("by", parameters["by"])] if "by" in parameters else []
     uses += [use for part in _parts(parameters) for use in part._attributes()]
     texts = {name: repr(attribute_of(network, name, asker).tolist()) for asker, name in uses}
     digests = {name: hashlib.sha256(text.encode()).hexdigest()[:32] for name, text in texts.items()}
-    return {"attributes": digests} if digests else {}
+    used: dict[str, Any] = {"attributes": digests} if digests else {}
+    has_default = any(getattr(part, "by", "") is None for part in _parts(parameters))
+    if has_default and isinstance(network, Network) and network._weighted:
+        used["targeted_by"] = "weight"
+    return used
 
 
 def _parts(value: Any) -> list[Parameters]:
