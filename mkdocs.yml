@@ -16,6 +16,7 @@ nav:
   - How to:
       - Write a report: report.md
       - Compare plans and fit cases: decisions.md
+      - Choose nodes and plans: choosing.md
       - Read and write networks: formats.md
       - Use timed contacts and groups: contacts.md
       - Start from a roster or a census: populations.md

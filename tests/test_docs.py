@@ -91,7 +91,18 @@ def test_a_broken_example_is_caught():
 
 @pytest.mark.parametrize(
     "command",
-    ["info", "generate", "timing", "contain", "synergy", "epidemic", "fit", "compare", "theory"],
+    [
+        "info",
+        "generate",
+        "timing",
+        "contain",
+        "synergy",
+        "epidemic",
+        "fit",
+        "compare",
+        "choose",
+        "theory",
+    ],
 )
 def test_the_manual_names_every_flag(command, capsys):
     assert run([command, "--help"]) == 0

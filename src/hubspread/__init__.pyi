@@ -36,6 +36,7 @@ from .models.spreading import SIR as SIR
 from .models.spreading import SIS as SIS
 from .models.spreading import Compartments as Compartments
 from .models.spreading import DiscreteSIR as DiscreteSIR
+from .models.spreading import IndependentCascade as IndependentCascade
 from .models.starts import LargestHub as LargestHub
 from .models.starts import RandomNodes as RandomNodes
 from .models.testing import Capacity as Capacity
@@ -65,6 +66,8 @@ from .results.outbreak import Outbreak as Outbreak
 from .results.storage import load as load
 from .results.storage import save as save
 from .verbs.arrival_times import arrival_times as arrival_times
+from .verbs.best_plan import best_plan as best_plan
+from .verbs.choose_nodes import choose_nodes as choose_nodes
 from .verbs.compare_measures import compare_measures as compare_measures
 from .verbs.compare_plans import compare_plans as compare_plans
 from .verbs.endemic_state import endemic_state as endemic_state

@@ -109,7 +109,7 @@ def test_a_disease_of_ones_own_names_who_starts_the_largest_outbreaks():
 def test_the_least_vaccination_comes_with_its_list_and_one_chance_serves_all_sections():
     survey = survey_of(two_cliques(), CERTAIN, major=0.25)
     answer = what_stops_it(survey)
-    assert "Vaccinate the 20 people with the most contact" in summary(answer)[0]
+    assert "Vaccinate the 20 people on the list below" in summary(answer)[0]
     assert summary(answer)[2].startswith("20 doses and no people sent home")
     assert table(answer, "vaccination_list")["room"].tolist() == ["big"] * 20
     chance = outlook(survey).facts["outbreak_probability"]

@@ -9,9 +9,9 @@ import xarray as xr
 import hubspread as hs
 
 from ..base.spelling import spelled
-from ..base.text import shortened
-from ..base.words import amount, listed, people, percent
-from ..findings.containment import Containment, LeastEfforts, VaccinationList, is_single
+from ..base.words import people, percent
+from ..findings.choices import VaccinationList
+from ..findings.containment import Containment, LeastEfforts, is_single
 from ..findings.estimates import Estimate, chance_in, mean_in, rounded, with_errors
 from ..findings.outbreaks import Need
 from ..findings.study import Study
@@ -19,10 +19,10 @@ from ..models.features import Feature
 from ..plot.outbreaks import MEASURES
 from .answer import Answer, columns_of
 from .basis import add_theory, begin, end, outbreaks_told, risk_told
+from .choices import add_node_list
 from .disease import note_disease
 from .groups import add_group_sizes
 from .measures import measures_told
-from .network import about_nodes
 from .phases import add_phase_boundary
 
 #: What each measure does to the people whom it affects.
@@ -41,7 +41,6 @@ _NO_NEED = {
     "major outbreak, but that does not show that it is safe to do nothing.",
 }
 _SIZES = "outbreak_probability", "infected", "removed", "isolated", "vaccinated"
-_NAMED = 8
 
 
 def containment_answer(study: Study, model: Any, found: Containment, shows_efforts: bool) -> Answer:
@@ -165,13 +164,12 @@ def _effort_told(kind: str, row: xr.Dataset) -> str:
 
 def add_vaccination_list(answer: Answer, study: Study, chosen: VaccinationList) -> str:
     """Add the list as a table that ``--vaccination`` reads back, and return sentences about it."""
-    columns = {name: values[chosen.nodes] for name, values in about_nodes(study.network).items()}
-    answer.add_table("vaccination_list", "The list of people to vaccinate", columns, shown=0)
-    count, names = len(chosen.nodes), [shortened(label) for label in columns["node"][:_NAMED]]
-    names += [f"{amount(count - _NAMED)} more"] if count > _NAMED else []
-    margin = f", because the estimate of {chosen.n_likely:,} may be too low"
+    title, count = "The list of people to vaccinate", len(chosen.nodes)
+    names = add_node_list(answer, study, "vaccination_list", title, chosen.nodes)
+    gain = f"; going by contact alone, it takes {chosen.n_by_degree:,} to be as sure"
     return (
-        f"The list to vaccinate has {people(count)}{margin if count > chosen.n_likely else ''}. "
-        f"From the best-connected down, it names {listed(names)}. In a separate check with exactly "
-        f"this list, the chance of a major outbreak is {chosen.chance.format()}."
+        f"The list to vaccinate has {people(count)}, chosen to do the most together"
+        f"{gain if count < chosen.n_by_degree else ''}. From the most useful down, it names "
+        f"{names}. In a separate check with exactly this list, the chance of a major outbreak is "
+        f"{chosen.chance.format()}."
     )

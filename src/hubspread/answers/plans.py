@@ -9,7 +9,7 @@ import xarray as xr
 import hubspread as hs
 
 from ..analysis.plans import COSTS
-from ..base.text import shortened
+from ..base.text import printable, shortened
 from ..base.words import amount, days, listed, percent
 from ..findings.estimates import Estimate, RiskVerdict, roughly
 from ..findings.plans import PlanComparison
@@ -35,7 +35,7 @@ OUTCOMES = {
     "missed_tracings": ("Tracings without capacity", ""),
 }
 _WORK = (*COSTS, "false_findings", "missed_tests", "missed_tracings")
-_MOST_TIES, _MOST_NAMED = 2, 3
+_MOST_TIES, _MOST_NAMED, _LONGEST_VALUES = 2, 3, 200
 
 
 def comparison_answer(study: Study, model: Any, comparison: PlanComparison) -> Answer:
@@ -53,15 +53,18 @@ def comparison_answer(study: Study, model: Any, comparison: PlanComparison) -> A
     add_plan_tables(answer, comparison)
     answer.add_figure("plans", partial(hs.plot.plans, comparison.result, comparison.prices))
     answer.notes += plans_told(comparison.plans)
-    if isinstance(model, xr.Dataset):
-        _add_fit(answer, study, comparison, model)
-    else:
-        note_disease(answer, study, model)
+    note_model(answer, study, model, comparison)
     return end(answer, study, len(comparison.plans))
 
 
+def plan_name(name: Any) -> str:
+    """Short enough for a sentence. The values in brackets stay, since they tell plans apart."""
+    stem, bracket, values = str(name).partition(" (")
+    return shortened(stem) + bracket + printable(values[:_LONGEST_VALUES])
+
+
 def quoted(*names: Any) -> str:
-    return listed([f'"{shortened(name)}"' for name in names])
+    return listed([f'"{plan_name(name)}"' for name in names])
 
 
 def plans_told(plans: Any) -> list[str]:
@@ -160,10 +163,10 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison) -> None:
     used = result["outcome"][result["average"].any("plan")].values.tolist()
     shown = [name for name in OUTCOMES if name in (*used, "outbreak_probability")]
     shown[1:1] = [name for name in result["outcome"].values.tolist() if name not in OUTCOMES]
-    columns = {"Plan": [*map(shortened, plans)]}
+    columns = {"Plan": [*map(plan_name, plans)]}
     for name in shown:
         form = percent if name == "outbreak_probability" else amount
-        columns[_heading(name)] = [form(comparison.average(x, name).round) for x in plans]
+        columns[heading_of(name)] = [form(comparison.average(x, name).round) for x in plans]
     if comparison.prices:
         columns["Cost"] = [amount(roughly(comparison.total_cost(x))) for x in plans]
     answer.add_view("Averages", columns)
@@ -173,9 +176,9 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison) -> None:
         if comparison.others and (names := [x for x in shown if (x in _WORK) == are_costs]):
             answer.add_rows(
                 f"{title}, as differences from {quoted(comparison.baseline)}",
-                ["Plan", *map(_heading, names)],
+                ["Plan", *map(heading_of, names)],
                 (
-                    [shortened(x), *(_change(comparison, x, name) for name in names)]
+                    [plan_name(x), *(_change(comparison, x, name) for name in names)]
                     for x in plans[1:]
                 ),
             )
@@ -189,7 +192,7 @@ def add_plan_tables(answer: Answer, comparison: PlanComparison) -> None:
     )
 
 
-def _heading(outcome: str) -> str:
+def heading_of(outcome: str) -> str:
     """Any other outcome is a state of the disease."""
     return OUTCOMES[outcome][0] if outcome in OUTCOMES else f"Entering {shortened(outcome)}"
 
@@ -206,9 +209,9 @@ def _add_parts(answer: Answer, result: xr.Dataset) -> None:
         outcomes = parts["outcome"].values.tolist()
         answer.add_rows(
             f"Averages by {part}",
-            ["Plan", part.title(), *map(_heading, outcomes)],
+            ["Plan", part.title(), *map(heading_of, outcomes)],
             (
-                [shortened(plan), shortened(name)]
+                [plan_name(plan), shortened(name)]
                 + [_mean(parts.sel({"plan": plan, part: name, "outcome": x})) for x in outcomes]
                 for plan, name in product(parts["plan"].values, parts[part].values)
             ),
@@ -226,9 +229,14 @@ def _change(comparison: PlanComparison, plan: str, outcome: str) -> str:
     return change.format(amount)
 
 
-def _add_fit(answer: Answer, study: Study, comparison: PlanComparison, fit: xr.Dataset) -> None:
-    """Whether the choice turns on what the fit left open."""
-    for name, turn in comparison.turns_on.items():
+def note_model(
+    answer: Answer, study: Study, model: Any, comparison: PlanComparison | None = None
+) -> None:
+    """For a result of `fit`, also whether the best plan turns on what the fit left open."""
+    if not isinstance(model, xr.Dataset):
+        note_disease(answer, study, model)
+        return
+    for name, turn in comparison.turns_on.items() if comparison else ():
         answer.sentences.append(
             f"Where the fitted {name} is low, {quoted(turn[0])} has the fewest infections; "
             f"where it is high, {quoted(turn[1])} has."
@@ -240,5 +248,5 @@ def _add_fit(answer: Answer, study: Study, comparison: PlanComparison, fit: xr.D
         "Each run is a new outbreak, not the rest of the one that was counted, and takes its "
         "values from one sample of the fit."
     )
-    note_fitted_disease(answer, study, fit)
-    answer.notes += fit.attrs["warnings"].splitlines()
+    note_fitted_disease(answer, study, model)
+    answer.notes += model.attrs["warnings"].splitlines()

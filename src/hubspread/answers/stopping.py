@@ -74,12 +74,12 @@ def _advice(survey: Survey, decision: Decision, plan: str) -> tuple[str, str, st
     doses = decision.least and decision.least.vaccination_list
     action = f"Follow the plan {quoted(plan)}"
     if doses and comparison.plans[plan] is doses.measure:
-        action = f"Vaccinate the {people(len(doses.nodes))} with the most contact, in advance"
+        action = f"Vaccinate the {people(len(doses.nodes))} on the list below, in advance"
     goal = goal_told(comparison)
     if chance.value > survey.risk:
         action = f"No plan here is enough to keep {goal}. The closest is {quoted(plan)}."
         if doses and survey.plans:
-            action += f" Vaccinating the best-connected takes {people(len(doses.nodes))}."
+            action += f" Vaccinating the {people(len(doses.nodes))} on the list below would do it."
     else:
         surely = "" if comparison.verdict(plan) is RiskVerdict.MEETS else "probably "
         action += f". That {surely}keeps {goal}."

@@ -30,6 +30,7 @@ _COMMANDS = {
     "fit": "Estimate R0 and other unknowns from counts of cases, and forecast.",
     "compare": "Which plan averts the most infections, and at what cost?",
     "secondary": "How many others does a case infect, with and without each plan?",
+    "choose": "Whom is it best to vaccinate, or to start from?",
     "theory": "Predict thresholds, sizes and times without simulating.",
     "generate": "Write a random network to a file.",
     "reproduce": "Regenerate the figures of the three papers behind the models.",
@@ -61,7 +62,13 @@ _DETAILS = {
     ),
     "compare": (
         "Runs each of the --plans on the same outbreaks, and gives its difference from the first. "
-        "Give a disease, or a --fit."
+        "Give a disease, or a --fit. In the file, any number may be a list. With --budget or "
+        "--minimise it races the plans, and names the best."
+    ),
+    "choose": (
+        "Chooses the --n nodes that do best together, and measures them beside the best-connected "
+        "and random ones. Name known cases with --start to vaccinate around them. With "
+        "--transmissibility alone it simulates discrete SIR."
     ),
     "secondary": (
         "Measures R by generation and over time, how unevenly cases spread, and the generation "

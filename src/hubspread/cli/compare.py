@@ -1,6 +1,5 @@
 """hubspread compare."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -9,12 +8,12 @@ import hubspread as hs
 
 from ..base.errors import InputError
 from .answer import OUTPUT, Saving
-from .disease import DISEASE, DiseaseFlags, Plans
+from .disease import DISEASE, DiseaseFlags, Fit, Plans
 from .measures import Major, Risk
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, By, Reading
 from .study import studying
-from .values import Number, number, refuse_unused, settings
+from .values import Number, number, settings
 
 
 def compare(
@@ -22,7 +21,9 @@ def compare(
     /,
     *,
     plans: Plans = None,
-    fit: Annotated[Path | None, Parameter(metavar="DIR")] = None,
+    budget: Annotated[str | None, Parameter(metavar="OUTCOME=LIMIT,...")] = None,
+    minimise: Annotated[str | None, Parameter(metavar="OUTCOME")] = None,
+    fit: Fit = None,
     prices: Annotated[str | None, Parameter(metavar="COST=PRICE,...")] = None,
     until: Number = None,
     count: Annotated[str | None, Parameter(metavar="STATE,...")] = None,
@@ -38,8 +39,10 @@ def compare(
 
     Parameters
     ----------
-    fit
-        Take the disease from what 'hubspread fit --save' kept here, with its uncertainty.
+    budget
+        Find the best plan whose means stay within these limits, such as tests=500,doses=20.
+    minimise
+        Find the plan with the least of this outcome; with --budget, by default infections.
     prices
         Add the costs up at these prices, such as tests=5,doses=20,person_time=100.
     until
@@ -48,25 +51,28 @@ def compare(
         Also count those who enter these states of the disease, such as hospital and death.
     """
     from ..answers.answer import Answer
+    from ..answers.choices import best_plan_answer
     from ..answers.disease import for_each
     from ..answers.plans import comparison_answer
-    from ..findings.plans import find_comparison
+    from ..findings.plans import checked_plans, find_best_plan, find_comparison
     from ..findings.study import Study
 
     if plans is None:
         raise InputError("Give the plans to compare, as in --plans FILE or --plans example:school.")
     named, cost, parsed = hs.read_plans(plans), _prices(prices), disease.parsed()
-    if fit is not None:
-        flags = vars(disease) | {"file": None, "disease": disease.file}
-        refuse_unused("--fit gives the disease", **flags)
+    fitted = disease.fitted(fit)
     states = [] if count is None else [state.strip() for state in count.split(",")]
-    fitted = None if fit is None else _fitted(fit)
+    limits, details = _budget(budget, states), {"count": states, "by": by}
 
     def ask(study: Study, model: Any) -> Answer:
-        comparison = find_comparison(
-            study, model, named, study.runs(len(named)), until, cost, count=states, by=by
-        )
-        return comparison_answer(study, model, comparison)
+        if budget is None and minimise is None:
+            singles = checked_plans(study.source, model, named)
+            runs = study.runs(len(singles))
+            comparison = find_comparison(study, model, singles, runs, until, cost, **details)
+            return comparison_answer(study, model, comparison)
+        goal = "infections" if minimise is None else minimise
+        choice = find_best_plan(study, model, named, limits, goal, until, cost, **details)
+        return best_plan_answer(study, model, choice)
 
     with studying(network, reading, running, output, risk=risk, major=major, decides=True) as study:
         if fitted is None:
@@ -88,11 +94,11 @@ def _prices(text: str | None) -> dict[str, float] | None:
     return {name: non_negative(told[name], number(told[name], given[name])) for name in given}
 
 
-def _fitted(path: Path) -> Any:
-    file = path / "fit.nc" if path.is_dir() else path
-    result = hs.load(file) if file.is_file() else None
-    if "observed" not in getattr(result, "data_vars", ()):
-        raise InputError(
-            f"--fit is {str(path)!r}, which holds no fit; give the folder of 'fit --save'."
-        )
-    return result
+def _budget(text: str | None, states: list[str]) -> dict[str, float]:
+    from ..answers.plans import OUTCOMES
+
+    if text is None:
+        return {}
+    if not (limits := settings("--budget", text, [*OUTCOMES, *states], after_colon=False)):
+        raise InputError("--budget is empty; give some limits, such as tests=500,doses=20.")
+    return {name: number(f"The budget for {name}", limit) for name, limit in limits.items()}

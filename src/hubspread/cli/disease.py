@@ -1,14 +1,17 @@
 """The options that describe a disease. Every command that takes one takes these."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
 import hubspread as hs
 
+from ..base.errors import InputError
 from ..base.spelling import flag
-from .values import List, Span, given, one_or_many, period
+from ..base.words import listed
+from .values import List, Span, given, one_or_many, period, refuse_unused
 
 if TYPE_CHECKING:
     from ..findings import disease
@@ -44,10 +47,46 @@ class DiseaseFlags:
             values["own"] = hs.read_disease(self.file)
         return disease.Disease(**values)
 
+    def refuse_all(self, reason: str, **others: Any) -> None:
+        refuse_unused(reason, **vars(self) | {"file": None, "disease": self.file}, **others)
+
+    def fitted(self, path: Path | None, **rivals: Any) -> Any:
+        """The result that --fit names, if any. It leaves no use for these flags or the rivals."""
+        if path is None:
+            return None
+        self.refuse_all("--fit gives the disease", **rivals)
+        file = path / "fit.nc" if path.is_dir() else path
+        result = hs.load(file) if file.is_file() else None
+        if "observed" not in getattr(result, "data_vars", ()):
+            raise InputError(
+                f"--fit is {str(path)!r}, which holds no fit; give the folder of 'fit --save'."
+            )
+        return result
+
 
 DISEASE = DiseaseFlags()
 
+Fit = Annotated[
+    Path | None,
+    Parameter(
+        metavar="DIR",
+        help="Take the disease from what 'hubspread fit --save' kept here, with its uncertainty.",
+    ),
+]
 Plans = Annotated[
     str | None,
     Parameter(metavar="FILE", help="Named plans to compare, in TOML, or example:school."),
 ]
+
+
+def plan_in_force(file: str | None, name: str | None) -> list[Any]:
+    if file is None:
+        refuse_unused("there is no file of --plans", plan=name)
+        return []
+    plans = hs.read_plans(file)
+    if name is None and len(plans) == 1:
+        return next(iter(plans.values()))
+    if name is None or name not in plans:
+        names = listed([*map(repr, plans)], "or")
+        raise InputError(f"Say with --plan which plan is in force: {names}.")
+    return plans[name]

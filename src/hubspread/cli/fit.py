@@ -6,12 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-import hubspread as hs
-
 from ..base.errors import InputError
-from ..base.words import listed
 from .answer import OUTPUT, Saving
-from .disease import DISEASE, DiseaseFlags
+from .disease import DISEASE, DiseaseFlags, plan_in_force
 from .running import RUNNING, Running
 from .sources import CASE_READING, NETWORK, READING, CaseReading, Reading
 from .study import studying
@@ -71,7 +68,10 @@ def fit(
     from ..findings.fits import find_fit
 
     ranges = None if unknown is None else _ranges(unknown)
-    parsed, measures = _with_placeholders(disease, set(ranges or ["r0"])), _in_force(plans, plan)
+    parsed, measures = (
+        _with_placeholders(disease, set(ranges or ["r0"])),
+        plan_in_force(plans, plan),
+    )
     options = given(
         state=state,
         reporting=reporting,
@@ -131,16 +131,3 @@ def _with_placeholders(disease: DiseaseFlags, unknowns: set[str]) -> "diseases.D
             refuse_unused("it is an unknown", **{name: period})
         parsed = replace(parsed, **{name: period or 1})
     return parsed
-
-
-def _in_force(file: str | None, name: str | None) -> list[Any]:
-    if file is None:
-        refuse_unused("there is no file of --plans", plan=name)
-        return []
-    plans = hs.read_plans(file)
-    if name is None and len(plans) == 1:
-        return next(iter(plans.values()))
-    if name is None or name not in plans:
-        names = listed([*map(repr, plans)], "or")
-        raise InputError(f"Say with --plan which plan was in force: {names}.")
-    return plans[name]

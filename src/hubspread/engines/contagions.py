@@ -5,20 +5,60 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.arrays import Floats, Indices, Integers
+from ..base.errors import InputError
+from ..base.spelling import option, spelled
 from ..kernels.generations import Weighing
 from ..kernels.synergy import Resistance
 from ..models.contagions import ROUNDING, Synergy, ThresholdModel
 from ..models.parameters import scalar
 from ..models.per_node import PerNode, node_values
 from ..models.periods import Period, as_delay
-from ..models.spreading import Model, Reinforced
+from ..models.spreading import IndependentCascade, Model, Reinforced
+from ..networks.adjacency import Adjacency
 from ..networks.network import Network
 from .beginning import NO_NODES
 from .block import Block
+from .site import Site
 from .translation import span
 
 NO_RESISTANCE = Resistance(np.empty((0, 0)), np.empty(0), NO_NODES)
 _ONE_STAGE = np.ones((1, 1))
+
+
+def check_chances(source: object, model: IndependentCascade) -> None:
+    if model.chance != "weight":
+        return
+    by_degree = spelled('IndependentCascade("degree")', "--cascade degree")
+    if not isinstance(source, Network) or not source._weighted:
+        raise InputError(
+            "The cascade takes each link's chance from its weight, and the network has no weights; "
+            f"read it with {option('weight')}, or use {by_degree}."
+        )
+    if (heaviest := source._adjacency.weights.max(initial=0)) > 1:
+        raise InputError(
+            f"The cascade takes each link's chance from its weight, and one is {heaviest:.10g}; "
+            f"give weights of at most 1, or use {by_degree}. The weights of a link that is listed "
+            "several times add up."
+        )
+
+
+def link_chances(network: Network, model: IndependentCascade) -> Floats:
+    check_chances(network, model)  # each drawn network may have other weights
+    _, targets, weights = network._adjacency
+    return weights if model.chance == "weight" else 1 / np.bincount(targets)[targets]
+
+
+def spreading_links(site: Site, model: Model) -> Adjacency:
+    """The network's links, with the weights that multiply the model's rate."""
+    links = site.network._adjacency
+    if not isinstance(model, IndependentCascade):
+        return links
+
+    def with_hazards() -> Adjacency:
+        with np.errstate(divide="ignore"):
+            return links._replace(weights=-np.log1p(-link_chances(site.network, model)))
+
+    return site.kept(model, with_hazards)
 
 
 def resistance_of(block: Block, models: Sequence[Model]) -> Resistance:

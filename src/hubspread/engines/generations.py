@@ -20,16 +20,18 @@ from ..models.spreading import Model
 from .batches import exposure_counts, halt_above, new_batch, plain_tallies
 from .beginning import Start
 from .block import Block
-from .contagions import NO_RESISTANCE, resistance_of, weighing_of
+from .contagions import NO_RESISTANCE, resistance_of, spreading_links, weighing_of
 from .engine import ON_ANY_NETWORK, Engine, Kernel, Output
 
 
 class Generations(Engine):
     outputs = Output.TRACES | Output.TIMING | Output.CENSUS
-    needs, allows = Feature.GENERATIONS | Feature.RECOVERY, ON_ANY_NETWORK | Feature.BREAKDOWN
+    needs = Feature.GENERATIONS | Feature.RECOVERY
+    allows = ON_ANY_NETWORK | Feature.BREAKDOWN | Feature.LINK_CHANCES
 
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
-        adjacency, rule = block.built.network._adjacency, self._rule(block, scenario.model)
+        adjacency = spreading_links(block.built, scenario.model)
+        rule = self._rule(block, scenario.model)
         return partial(spread_by_generation, adjacency, *rule, exposure_counts(block))
 
     def _rule(self, block: Block, model: Model) -> tuple[float, Resistance, Weighing | None]:

@@ -14,6 +14,7 @@ from ..models.starts import RandomNodes
 from ..networks.adjacency import Adjacency
 from .batches import new_batch
 from .block import Block
+from .contagions import spreading_links
 from .engine import Engine, Output
 from .percolation import Percolation
 from .translation import span
@@ -24,7 +25,7 @@ class EveryIndexCase(Engine):
 
     def risks(self, block: Block, scenario: Scenario, sizes: Floats, risks: Floats) -> None:
         site, scratch, model = block.built, block.workspace.array, scenario.model
-        adjacency, n_nodes = site.network._adjacency, site.n_nodes
+        adjacency, n_nodes = spreading_links(site, model), site.n_nodes
 
         def links(name: str) -> Adjacency:
             ends = scratch(name, len(adjacency.neighbours) + 1, np.uint32)

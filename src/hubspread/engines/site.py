@@ -99,6 +99,12 @@ class Site:
             self._found[key] = found[first].astype(np.uint32)
         return self._found[key]
 
+    def labels_of(self, nodes: Array) -> list[Hashable]:
+        """The reverse of `find`, which then need not search for them."""
+        labels: list[Hashable] = self.network.labels[nodes].tolist()
+        self._found[tuple(labels)] = nodes.astype(np.uint32)
+        return labels
+
 
 @dataclass(eq=False)
 class LazySite:

@@ -13,13 +13,14 @@ from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.periods import mean_of
 from ..models.scope import nodes_among
-from ..models.spreading import Model, hazard
+from ..models.spreading import IndependentCascade, Model, hazard
 from ..networks.drawn import example_of
 from ..networks.generators import RandomNetwork
 from ..networks.groups import attribute_of
 from ..networks.layers import OUTSIDE
 from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
+from .contagions import check_chances
 from .schedule import first_day, in_numbers
 from .site import features_of, layer_names
 
@@ -102,6 +103,9 @@ def _check_tracing(source: Network | RandomNetwork, row: MeasureRow) -> None:
 
 
 def _check_weights(source: Network | RandomNetwork, models: Sequence[Model]) -> None:
+    if isinstance(models[0], IndependentCascade):
+        check_chances(source, models[0])
+        return
     if not isinstance(source, Network) or not source._weighted:
         return
     if models[0]._has(Feature.SHARE_OF_NEIGHBOURS):

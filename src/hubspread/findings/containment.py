@@ -1,6 +1,5 @@
 """What is the least quarantine or vaccination that stops it?"""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,28 +11,16 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..base.arrays import Integers
-from ..engines.campaigns import total_weights
 from ..models.features import Feature
 from ..networks.groups import groups_by
-from .estimates import Estimate, RiskVerdict, chance_in
+from .choices import VaccinationList, shortest_list
+from .estimates import chance_in
 from .groups import GroupSizes, group_sizes
-from .outbreaks import Need, major_chance, need_for_measures
+from .outbreaks import Need, need_for_measures
 from .predictions import Theory, major_sizes, means_by_transmissibility, quarantine_by_effort
 from .study import Study
 
 _DRAWN_EFFORTS = 0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9
-_MOST_ATTEMPTS, _GROWTH = 4, 0.08  # of the list to vaccinate
-
-
-@dataclass(frozen=True)
-class VaccinationList:
-    """It covers at least the upper end of the least effort, whose estimate may be too low."""
-
-    nodes: Integers  # their positions, from the best-connected down
-    measure: hs.Vaccination
-    n_likely: int  # the doses by the estimate itself
-    chance: Estimate  # of a major outbreak with exactly this list, from fresh runs
 
 
 @dataclass(frozen=True)
@@ -63,7 +50,7 @@ class Containment:
 def least_efforts(
     study: Study, model: Any, kinds: Sequence[type], step: str = "required_effort"
 ) -> LeastEfforts:
-    """Targeted vaccination gives the list that people act on, so its search may get more runs."""
+    """With targeted vaccination comes the list of whom to vaccinate."""
     options, parts = {"risk": study.risk, **study.cut}, list[xr.Dataset]()
     # Sweeps cover every index case at once, and the verb knows how few of them will do.
     sweeps = model._has(Feature.GENERATIONS) and not getattr(study.source, "directed", False)
@@ -71,7 +58,7 @@ def least_efforts(
     def runs_for(kind: type) -> int | None:
         if study.search_runs is None or (sweeps and kind is not hs.Quarantine):
             return None
-        return study.search_runs * (2 if kind is hs.TargetedVaccination else 1)
+        return study.search_runs
 
     for runs, group in groupby(kinds, runs_for):
         levers = list(group)
@@ -79,33 +66,8 @@ def least_efforts(
         parts.append(study.run(name, runs, hs.required_effort, model, measures=levers, **options))
     result = xr.concat(parts, "measure")
     targeted = result.reindex(measure=["TargetedVaccination"]).squeeze()
-    if is_single(model) and targeted["effort"] > 0 and study.job.networks == 1:
-        return LeastEfforts(
-            result, _vaccination_list(study, model, Estimate.of(targeted, "effort"))
-        )
-    return LeastEfforts(result, None)
-
-
-def _vaccination_list(study: Study, model: Any, effort: Estimate) -> VaccinationList:
-    """The scheme breaks ties at random in each run, so the one list is tested by itself.
-
-    While that test leaves a doubt, the list grows a little.
-    """
-    network, job, n_nodes = study.network.merged(), study.job, study.n_nodes
-    harmless = hs.DiscreteSIR(0)
-    coverage = float(np.fmax(effort.value, effort.high))
-    for attempt in range(_MOST_ATTEMPTS):
-        scheme = hs.TargetedVaccination(coverage)
-        dosed = hs.simulate(network, harmless, scheme, start=job.start, seed=job.seed).vaccinated
-        nodes = np.flatnonzero(dosed)
-        nodes = nodes[np.argsort(-total_weights(network)[nodes], kind="stable")]
-        measure = hs.Vaccination(network.labels[nodes].tolist())
-        chance = major_chance(study, f"listed_vaccination{attempt or ''}", model, measure)
-        coverage += max(_GROWTH * coverage, 1 / n_nodes)
-        is_settled = not chance.value or chance.against(study.risk) is RiskVerdict.MEETS
-        if is_settled or coverage > 1 - 1 / n_nodes:
-            break
-    return VaccinationList(nodes, measure, math.floor(effort.value * n_nodes + 0.5), chance)
+    has_list = is_single(model) and targeted["effort"] > 0 and study.job.networks == 1
+    return LeastEfforts(result, shortest_list(study, model) if has_list else None)
 
 
 def is_single(model: Any) -> bool:

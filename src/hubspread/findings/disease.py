@@ -175,7 +175,7 @@ def disease_facts(model: Any, where: Any) -> DiseaseFacts:
     formulas, is_discrete = hs.theory.epidemic, model._has(Feature.GENERATIONS)
     return DiseaseFacts(
         None if is_discrete else model.rate,
-        model.transmissibility
+        getattr(model, "transmissibility", None)
         if is_discrete
         else unless_undefined(formulas.transmissibility, model),
         unless_undefined(hs.theory.reproduction_number, where, model),

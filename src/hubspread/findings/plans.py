@@ -16,10 +16,13 @@ from ..base.errors import InputError
 from ..engines.site import as_source
 from ..engines.suitability import check_network
 from ..models.grid import Grid
+from ..models.plans import single_plans
 from ..results.paired import paired_difference
 from ..verbs.parts.posterior import Posterior
 from .estimates import Estimate, RiskVerdict
 from .study import Study
+
+_USUAL_FINALISTS = 4
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,37 @@ class PlanComparison:
         return turns
 
 
+@dataclass(frozen=True)
+class PlanChoice:
+    finalists: PlanComparison  # the best comes first, or the closest if none is within the budget
+    budget: Mapping[str, float]
+    minimise: str
+    n_plans: int
+    runs: int  # of each finalist, on each network
+
+    @property
+    def best(self) -> str | None:
+        return self.finalists.result.attrs["best"] or None
+
+    @property
+    def tied(self) -> list[str]:
+        result = self.finalists.result
+        return list(result["plan"][result["tied"]].values.tolist())
+
+    @property
+    def may_exceed(self) -> list[str]:
+        """The limits that the best plan meets, but not with the whole of its interval."""
+        if (best := self.best) is None:
+            return []
+        return [
+            x for x, limit in self.budget.items() if self.finalists.average(best, x).high > limit
+        ]
+
+    @property
+    def n_runs(self) -> int:
+        return int(self.finalists.result.attrs["n_runs"])
+
+
 def find_comparison(
     study: Study,
     model: Any,
@@ -129,26 +163,41 @@ def find_comparison(
     **details: Any,
 ) -> PlanComparison:
     """``model`` may be a result of `fit`, and ``details`` are further options of the verb."""
-    disease = Posterior.of(model).model if isinstance(model, xr.Dataset) else model
-    check_plans(study.source, disease, plans)
+    plans = checked_plans(study.source, model, plans)
     result = study.run(
         "plans", runs, hs.compare_plans, model, plans, until=until, **study.cut, **details
     )
     return PlanComparison(plans, result, study.risk, until, prices)
 
 
-def check_plans(source: Any, model: Any, plans: Mapping[str, Any]) -> None:
-    """Refuse, before any work, a plan with a list or one that the network cannot take."""
-    network = as_source(source)
-    for name, measures in plans.items():
+def find_best_plan(
+    study: Study,
+    model: Any,
+    plans: Mapping[str, Any],
+    budget: Mapping[str, float],
+    minimise: str,
+    until: float | None,
+    prices: Mapping[str, float] | None,
+    **details: Any,
+) -> PlanChoice:
+    plans, runs = checked_plans(study.source, model, plans), study.runs(_USUAL_FINALISTS)
+    options = {"budget": budget, "minimise": minimise, "until": until, **study.cut, **details}
+    result = study.run("plans", runs, hs.best_plan, model, plans, **options)
+    finalists = {name: plans[name] for name in result["plan"].values.tolist()}
+    comparison = PlanComparison(finalists, result, study.risk, until, prices)
+    return PlanChoice(comparison, budget, minimise, len(plans), runs)
+
+
+def checked_plans(source: Any, model: Any, plans: Mapping[str, Any]) -> dict[str, Any]:
+    """One plan for each combination of a plan's lists, once the network can take them all."""
+    disease = Posterior.of(model).model if isinstance(model, xr.Dataset) else model
+    network, singles = as_source(source), single_plans(disease, plans)
+    for name, measures in singles.items():
         try:
-            if axes := (grid := Grid.of(model, measures)).axes:
-                raise InputError(
-                    f"{next(iter(axes))} is a list; make each value a plan of its own."
-                )
-            check_network(network, list(grid.scenarios()))
+            check_network(network, list(Grid.of(disease, measures).scenarios()))
         except InputError as error:
             raise InputError(f"In the plan {name!r}: {error}") from error
+    return singles
 
 
 def _fewest(infections: xr.DataArray) -> list[str]:

@@ -10,7 +10,7 @@ import hubspread as hs
 
 from ..results.intervals import mean_interval
 from .estimates import Estimate
-from .plans import check_plans
+from .plans import checked_plans
 from .study import Study
 
 
@@ -29,7 +29,7 @@ class MeasuredSpread:
 def find_secondary(
     study: Study, model: Any, plans: Mapping[str, Any], times: list[float] | None
 ) -> dict[str, MeasuredSpread]:
-    check_plans(study.source, model, plans)
+    plans = checked_plans(study.source, model, plans)
     runs, found = study.runs(len(plans)), {}
     n_independent = study.job.networks if study.job.networks > 1 else runs
 

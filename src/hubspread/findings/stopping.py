@@ -99,7 +99,7 @@ def _compare_plans(survey: Survey, least: LeastEfforts | None) -> PlanComparison
     idle += " at all" * bool(given.get(idle))  # the user's own plan may have this name
     plans, chances = {idle: None, **given}, {idle: chance_with_no_measure(survey)}
     if least and (listed := least.vaccination_list) and not any((survey.plans or {}).values()):
-        name = f"Vaccinate the {len(listed.nodes):,} best-connected"
+        name = f"Vaccinate the {len(listed.nodes):,} people on the list"
         plans[name], chances[name] = listed.measure, listed.chance
     comparison = find_comparison(survey, survey.model, plans, survey.runs(), survey.until)
     if not survey.ends:

@@ -19,7 +19,7 @@ from ..networks.groups import Groups, groups_by
 from ..runs.checkpoints import follow_up
 from .disease import Disease, first_illness
 from .groups import likely_grouping
-from .plans import check_plans
+from .plans import checked_plans
 from .study import Study
 
 _WORK = 1e8  # nodes and links that the runs of one scenario may visit
@@ -88,7 +88,7 @@ class Survey(Study):
                 f"is {checks.shown(self.plans)}; give names and their measures, as in "
                 '{"Vaccinate a third": RandomVaccination(1 / 3)}.',
             )
-        check_plans(self.source, model, self.plans)
+        self.plans = checked_plans(self.source, model, self.plans)
 
     def runs(self, cost: float = 1) -> int:
         """Fewer than a command makes, because a report asks many questions."""

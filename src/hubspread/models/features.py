@@ -16,6 +16,7 @@ class Feature(Flag):
     OWN_RULES = auto()
     REINFORCEMENT = auto()
     SHARE_OF_NEIGHBOURS = auto()  # decides whether a node adopts
+    LINK_CHANCES = auto()  # it gives each link a chance of its own
     # Of a measure.
     VACCINATION = auto()  # before the outbreak
     DETECTION = auto()

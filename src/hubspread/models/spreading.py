@@ -265,6 +265,38 @@ class DiscreteSIR(Spreading):
         self._check(checks.probability, "transmissibility")
 
 
+@dataclass(frozen=True, repr=False)
+class IndependentCascade(Spreading):
+    """`DiscreteSIR` in which each link has a chance of its own (Kempe, Kleinberg and Tardos, 2003).
+
+    Parameters
+    ----------
+    chance
+        With "weight", a link's chance is its weight, which must be at most 1. With "degree", it is
+        one over the number of links into its target, and weights play no part in the spread.
+
+    Examples
+    --------
+    >>> import hubspread as hs
+    >>> star = hs.Network.from_edges([(0, leaf) for leaf in range(1, 10)])
+    >>> hs.simulate(star, hs.IndependentCascade("degree"), start=0).n_infected
+    10
+    """
+
+    _kind = DiscreteSIR._kind | Feature.LINK_CHANCES
+
+    chance: str = "weight"
+
+    def __post_init__(self) -> None:
+        checks.choice("chance", self.chance, ("weight", "degree"))
+
+    @property
+    def _strength(self) -> float:
+        return -math.expm1(
+            -1
+        )  # the rate is 1, so that engines can give a link its hazard as weight
+
+
 class Reinforced(Spreading):
     """A discrete model in which earlier exposures matter. They stand in `contagions`."""
 
@@ -314,7 +346,7 @@ class SIS(_Preset):
 
 
 DiscreteModel: TypeAlias = DiscreteSIR | Reinforced
-Model: TypeAlias = DiscreteModel | SI | SIR | SEIR | SIS | Compartments
+Model: TypeAlias = DiscreteModel | IndependentCascade | SI | SIR | SEIR | SIS | Compartments
 
 
 def hazard(transmissibility: float) -> float:

@@ -5,7 +5,7 @@ another ``label``, adds to the figure. Legends go below the axes, so give your o
 ``layout="constrained"``. No Matplotlib setting is changed.
 """
 
-from .choices import plans
+from .choices import choice, plans
 from .contacts import activity, timed_against_merged
 from .epidemics import delay_map, epidemic_curves, peaks
 from .fits import fitted_cases, posterior
@@ -29,6 +29,7 @@ from .timing import (
 __all__ = [
     "activity",
     "boosted_share",
+    "choice",
     "circular_diagram",
     "degree_distribution",
     "delay_map",

@@ -1,4 +1,4 @@
-"""The figure that sets what plans avert against what they cost."""
+"""Figures of what plans avert and cost, and of what was chosen."""
 
 from collections.abc import Mapping
 
@@ -20,6 +20,14 @@ _AXES = {
     "doses": "Doses",
 }
 _NOUNS = {"person_time": "person-days held", "isolated": "people held"}
+_RULES = {"chosen": "The chosen nodes", "degree": "Most contact", "random": "Random nodes"}
+_ROLES = {
+    "The best": style.BLUE,
+    "Cannot be told from the best": style.SKY,
+    "Clearly worse": style.GREY,
+    "Over the budget": style.RED,
+}
+_MOST_BARS = 10
 
 
 def plans(
@@ -68,6 +76,35 @@ def plans(
     ax.yaxis.set_major_formatter(style.plain_tick)
     x_label = _AXES[cost] if isinstance(cost, str) else "Cost at the given prices"
     return style.finish(ax, f"{x_label} (mean)", "Infections averted (mean)")
+
+
+def choice(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """What `choose_nodes` or `best_plan` chose, beside its rivals, with 95% intervals.
+
+    For `best_plan` it shows what was minimised, for the first ten finalists.
+    """
+    ax = style.axes_or_new(ax)
+    if "tied" in style.not_empty(result):
+        result, goal = result.isel(plan=slice(_MOST_BARS)), result.attrs["minimise"]
+        names, stem, result = list(result["plan"].values), "average", result.sel(outcome=goal)
+        kinds = [~result["within_budget"], result["plan"] == result.attrs["best"], result["tied"]]
+        roles = np.take(list(_ROLES), np.select(kinds, [3, 0, 1], 2))
+        bars = [(roles == role, colour, role) for role, colour in _ROLES.items() if role in roles]
+    else:
+        rules = only_over(variable(result, "infections", "choose_nodes"), "rule")["rule"].values
+        names, stem, goal = [_RULES[rule] for rule in rules], "infections", "infections"
+        bars = [(rules == "chosen", style.BLUE, ""), (rules != "chosen", style.GREY, "")]
+    means, lows, highs = (result[stem + end].values.ravel() for end in ("", "_low", "_high"))
+    rows = np.arange(len(names))
+    for shown, colour, label in bars:
+        ax.barh(rows[shown], means[shown], 0.35, color=colour, label=label)
+    ax.hlines(rows, lows, highs, style.BLACK, linewidth=1.2)
+    for row, name, mean in zip(rows, names, means, strict=True):
+        text = style.as_label(f"{name}: {amount(mean)}")
+        ax.text(0, row - 0.22, f" {text}", va="bottom", fontsize="small", parse_math=False)
+    ax.set(xlim=(0, None), ylim=(max(len(rows), 3) - 0.5, -0.8), yticks=[])
+    ax.xaxis.set_major_formatter(style.plain_tick)
+    return style.finish(ax, f"{_AXES.get(goal, goal.replace('_', ' ').capitalize())} (mean)", "")
 
 
 def _look(row: int) -> tuple[str, str]:

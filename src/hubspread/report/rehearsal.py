@@ -78,6 +78,7 @@ def smaller_steps() -> list[Callable[[], object]]:
         lambda: hs.outbreak_sizes(network, hs.DiscreteSIR([0.5, 1]), **_SMALL),
         lambda: hs.outbreak_sizes(network, synergy, **_SMALL),
         lambda: hs.simulate(network, discrete),
+        lambda: hs.choose_nodes(hs.ErdosRenyi(40, 3), hs.SIR(1, 1), n=20, **_SMALL),
         lambda: hs.theory.final_size(network, synergy),
         lambda: import_module("matplotlib.figure"),
     ]

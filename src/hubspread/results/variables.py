@@ -116,6 +116,13 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     **_compared("", _PLAN, "outcome"),
     **_compared("group_", _PLAN, "outcome in the group"),
     **_compared("layer_", ("plan", "layer"), "number of infections in the layer"),
+    # choose_nodes
+    "infections": (("rule",), "mean number of infections, the index cases included"),
+    "infections_low": (("rule",), "lower end of the mean's 95% interval"),
+    "infections_high": (("rule",), "upper end of the mean's 95% interval"),
+    "advantage": (("rule",), "mean infections by which the chosen nodes do better"),
+    "advantage_low": (("rule",), "lower end of the advantage's 95% interval"),
+    "advantage_high": (("rule",), "upper end of the advantage's 95% interval"),
     # fit, which also has a variable for each unknown
     "cases": (("sample", "time"), "reported cases in the interval that ends at this time"),
     "observed": (("time",), "counted cases in the interval that ends at this time"),

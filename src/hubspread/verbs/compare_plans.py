@@ -1,6 +1,5 @@
 """The verb compare_plans."""
 
-import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,6 +19,7 @@ from ..kernels import batch as tally
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario, points_of
 from ..models.measures import Measures
+from ..models.plans import plan_grids
 from ..models.spreading import Model, check_model, models_with, why_endless
 from ..networks.groups import groups_by
 from ..results.intervals import share_interval
@@ -126,7 +126,7 @@ def compare_plans(
         raise ArgumentError(
             "until", f"is None, and {why_endless(disease)}; give the time to stop at."
         )
-    grids = _grids(disease, plans)
+    grids = plan_grids(disease, plans)
     axes = _shared_axes(grids)
     scenarios = [grid.scenario_at(point) for point in points_of(axes) for grid in grids.values()]
     ensemble = Ensemble(
@@ -153,9 +153,8 @@ def compare_plans(
     fitted = []
     if posterior:
         fitted = [posterior.fitted_among(grid.measures) for grid in grids.values()]
-        job |= {"fitted_measures": [[*one.items()] for one in fitted]} if any(fitted) else {}
+        job |= posterior.job(fitted)
         posterior.warn_if_unsuited(ensemble.source)
-        job["samples"] = hashlib.sha256(posterior.values.tobytes()).hexdigest()[:32]
     codes = [state_codes(disease)[state] for state in counted]
     study = PlanStudy(
         scenarios, ensemble.start, end, output, posterior, fitted, codes, groups, len(layers)
@@ -184,23 +183,6 @@ def compare_plans(
         drawn = posterior.values[noted["samples"][0]].T
         coordinates |= {name: ("run", x) for name, x in zip(posterior.paths, drawn, strict=True)}
     return make_result(ensemble, axes, values, coordinates, **cut)
-
-
-def _grids(model: Model, plans: Any) -> dict[str, Grid]:
-    named = isinstance(plans, Mapping) and all(isinstance(x, str) and x.strip() for x in plans)
-    if not named or not plans:
-        raise ArgumentError(
-            "plans",
-            f'is {checks.shown(plans)}; give each plan a name, as in {{"Nothing": None, '
-            '"Vaccinate": RandomVaccination(0.3)}.',
-        )
-    grids = {}
-    for name, measure in plans.items():
-        try:
-            grids[str(name)] = Grid.of(model, measure)
-        except InputError as error:
-            raise InputError(f"In the plan {name!r}: {error}") from error
-    return grids
 
 
 def _shared_axes(grids: Mapping[str, Grid]) -> dict[str, tuple[Any, ...]]:

@@ -42,7 +42,8 @@ class _Record:
 
 
 class SizeLanes(LaneEngine):
-    outputs, needs, allows = Output.TALLIES, Percolation.needs | Feature.LANES, Percolation.allows
+    outputs, needs = Output.TALLIES, Percolation.needs | Feature.LANES
+    allows = Percolation.allows & ~Feature.LINK_CHANCES
 
     def kernel(self, block: Block, scenario: Scenario, until: float = math.inf) -> Kernel:
         record = block.built.kept(("searches", scenario), _Record)

@@ -1,5 +1,6 @@
 """A result of `fit` as the source of each run's model."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -65,9 +66,17 @@ class Posterior:
 
     @property
     def median_model(self) -> Model:
+        return self.at_median(Scenario(self.model, ())).model
+
+    def at_median(self, scenario: Scenario) -> Scenario:
         """With each unknown at its median. Of two middle values it takes one, to stay whole."""
-        medians = np.quantile(self.values, 0.5, axis=0, method="lower")
-        return replace(self, values=medians[None]).apply(Scenario(self.model, ()), {}, 0).model
+        medians = replace(self, values=np.quantile(self.values, [0.5], axis=0, method="lower"))
+        return medians.apply(scenario, self.fitted_among(scenario.measures), 0)
+
+    def job(self, fitted: list[dict[int, int]]) -> dict[str, Any]:
+        """What it adds to a job's record, from each plan's `fitted_among`."""
+        measures = {"fitted_measures": [[*one.items()] for one in fitted]} if any(fitted) else {}
+        return measures | {"samples": hashlib.sha256(self.values.tobytes()).hexdigest()[:32]}
 
     def fitted_among(self, measures: Sequence[Any]) -> dict[int, int]:
         """From the fit's measures to their places in a plan, both counted from 1.

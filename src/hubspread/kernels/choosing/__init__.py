@@ -1,0 +1,1 @@
+"""Searches for the best nodes, in samples of what would transmit."""
