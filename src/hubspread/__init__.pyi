@@ -39,6 +39,7 @@ from .models.spreading import DiscreteSIR as DiscreteSIR
 from .models.spreading import IndependentCascade as IndependentCascade
 from .models.starts import LargestHub as LargestHub
 from .models.starts import RandomNodes as RandomNodes
+from .models.starts import Today as Today
 from .models.testing import Capacity as Capacity
 from .models.testing import ContactTesting as ContactTesting
 from .models.testing import Screening as Screening
@@ -77,6 +78,7 @@ from .verbs.infection_times import infection_times as infection_times
 from .verbs.longest_delay import longest_delay as longest_delay
 from .verbs.node_risks import node_risks as node_risks
 from .verbs.outbreak_sizes import outbreak_sizes as outbreak_sizes
+from .verbs.reconstruct import reconstruct as reconstruct
 from .verbs.replay import replay as replay
 from .verbs.required_effort import required_effort as required_effort
 from .verbs.secondary_cases import secondary_cases as secondary_cases

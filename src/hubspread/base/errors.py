@@ -39,6 +39,17 @@ class NoFormulaError(InputError):
         return f"{self.cause}; {self.remedy}"
 
 
+class NoAgreementError(InputError):
+    """Markov chains did not agree within their budget, least of all about ``quantity``."""
+
+    def __init__(self, message: str, quantity: str, r_hat: float, effective: float) -> None:
+        super().__init__(message, quantity, r_hat, effective)
+        self.quantity, self.r_hat, self.effective_samples = quantity, r_hat, effective
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class HubspreadWarning(UserWarning):
     """The input is valid, but probably not what was meant.
 

@@ -12,7 +12,7 @@ from ..kernels.events.tables import Placing
 from ..models.features import PLAIN, Feature
 from ..models.parameters import Table
 from ..models.spreading import Model
-from ..models.starts import LargestHub, RandomNodes
+from ..models.starts import LargestHub, RandomNodes, Today
 from ..networks.labels import label_list
 from ..networks.sweeps import require_single
 from .present import Present
@@ -31,6 +31,11 @@ def as_start(start: Any) -> Start:
     """A user's ``start``. A tuple is one label, since labels may be tuples."""
     if isinstance(start, Present):
         return start
+    if isinstance(start, Today):
+        raise InputError(
+            "start is Today(), which this does not take. Give it to epidemic_curves, "
+            "outbreak_sizes, node_risks or compare_plans."
+        )
     if not (isinstance(start, dict | Table) and all(isinstance(state, str) for state in start)):
         return RandomNodes() if start is None else _as_nodes(start, "start")
     given = {state: nodes for state, nodes in start.items() if not _is_empty(nodes)}

@@ -28,7 +28,7 @@ def plan_campaign(
 ) -> Campaign:
     """The vaccinations before the outbreak. They spare the index cases, and leave room for them."""
     prior = [row for row in controls.vaccinations if row.is_prior]
-    listed = np.concatenate([NO_NODES, *(_listed(site, row) for row in prior)])
+    listed = np.concatenate([NO_NODES, *(listed_for_doses(site, row) for row in prior)])
     most = site.n_nodes - len(cases.named) - cases.n_random
     if len(listed) and (both := np.intersect1d(listed, cases.named)).size:
         raise InputError(
@@ -56,7 +56,9 @@ def _n_wanted(site: Site, row: MeasureRow) -> int:
     """Draws come from all nodes, so a group gets its share of them only if all are made."""
     if row.choice == "draws":
         return row.n_doses(site.n_nodes)
-    return len(_listed(site, row)) or min(row.n_doses(n_eligible(site, row)), n_eligible(site, row))
+    return len(listed_for_doses(site, row)) or min(
+        row.n_doses(n_eligible(site, row)), n_eligible(site, row)
+    )
 
 
 def _campaign(
@@ -106,7 +108,7 @@ def _check_reach(site: Site, row: MeasureRow, count: int, spared: Indices) -> No
         )
 
 
-def _listed(site: Site, row: MeasureRow) -> Indices:
+def listed_for_doses(site: Site, row: MeasureRow) -> Indices:
     nodes = site.find(row.nodes, "Vaccination") if row.nodes else NO_NODES
     if not (row.nodes and row.scope.among):
         return nodes
@@ -121,7 +123,7 @@ def _listed(site: Site, row: MeasureRow) -> Indices:
 def _ranks(site: Site, row: MeasureRow) -> Floats:
     """Whole numbers, so that a random fraction breaks only ties; NaN for those not eligible."""
     if row.choice == "listed":
-        ranks, nodes = np.full(site.n_nodes, math.nan), _listed(site, row)
+        ranks, nodes = np.full(site.n_nodes, math.nan), listed_for_doses(site, row)
         ranks[nodes] = -np.arange(len(nodes))
         return ranks
     by = _ranked_by(site, row)

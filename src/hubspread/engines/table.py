@@ -19,6 +19,7 @@ from .lanes.times import TimeLanes
 from .lazy import LazySizes, LazyTiming
 from .paths import ShortestPaths
 from .percolation import Percolation
+from .present import Present
 from .quarantine import PromptQuarantine
 from .reach import EveryIndexCase
 from .si import BoundaryPool
@@ -70,7 +71,7 @@ def check_question(
 
     ``day_zero`` is the date of the measures' time 0, if something but the network gives it one.
     """
-    check_network(source, scenarios, day_zero)
+    check_network(source, scenarios, start.day_zero if isinstance(start, Present) else day_zero)
     for scenario in scenarios:
         check_start(scenario.model, start)
         features = features_of(source) | scenario.features | start_features(start)

@@ -392,6 +392,12 @@ def why_endless(model: Spreading) -> str:
 
 def check_model(model: object, question: str, *kinds: type) -> None:
     """Refuse a model that is none of the kinds for which ``question`` has a meaning."""
+    if "observed" in getattr(model, "data_vars", ()):
+        raise InputError(
+            f"model is a result of fit or reconstruct, which {question} does not take as it is. "
+            "Give it with start=Today() to epidemic_curves, outbreak_sizes or node_risks, or give "
+            "it to compare_plans."
+        )
     if not isinstance(model, kinds):
         names = listed([f"{kind.__name__}(...)" for kind in kinds], "or")
         given = repr(model) if isinstance(model, Parameters) else checks.shown(model)

@@ -15,6 +15,17 @@ class LargestHub:
 
 
 @dataclass(frozen=True)
+class Today:
+    """Go on from the result of `reconstruct` or `fit` that is given as the model.
+
+    Each run takes one of its samples: the values of the unknowns, and every node's state with the
+    time spent in it. Time 0 is the end of today, the last day of the data, and results count only
+    what comes after it. The measures replace those of the past, but holds that have begun run
+    their course. Listed cases count as found, so responses follow new findings only.
+    """
+
+
+@dataclass(frozen=True)
 class RandomNodes(Sweepable):
     """Start at ``count`` random unvaccinated nodes, or at a ``fraction`` of all nodes.
 

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 
 from ..analysis.samples import only_over, variable
 from ..base import checks
+from ..results.provenance import rebuild
+from ..verbs.parts.priors import quantiles
 from . import style
 
 _AXES = {
@@ -42,32 +44,36 @@ def fitted_cases(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     each = {1: "a day", 7: "a week"}.get(steps[0]) if len(steps) == 1 else None
     is_dated = "date" in result.coords
     if is_dated:
-        _date_axis(ax)
-    return style.finish(
-        ax, "Date" if is_dated else "Day", f"New cases {each or 'in each interval'}"
-    )
+        date_axis(ax)
+    is_present = json.loads(result.attrs["provenance"]).get("counted") == "present"
+    label = "Cases present" if is_present else f"New cases {each or 'in each interval'}"
+    return style.finish(ax, "Date" if is_dated else "Day", label)
 
 
 def posterior(result: xr.Dataset, name: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The samples of one unknown of `fit`, by default the first, over its whole range."""
-    variable(result, "cases", "fit")
+    """The samples of one unknown of `fit` or `reconstruct`, by default the first, and its prior."""
+    variable(result, "observed", "fit")
     names = [str(own) for own in result if result[own].dims == ("sample",)]
     name = checks.choice("name", name or names[0], names)
     values, ax = style.not_empty(result[name]).values, style.axes_or_new(ax)
     record = json.loads(result.attrs["provenance"])
-    ends = np.array(record["unknown"].get(name, (values.min(), values.max())))
+    has_range = isinstance(prior := record["unknown"].get(name), list)
+    ends = np.array(prior if has_range else (values.min(), values.max()))
     label = _AXES.get(name, name)
     if is_whole := name != "began" and bool((values % 1 == 0).all()):
         ends = ends + np.array([-0.5, 0.5])
     elif name == "began" and (origin := record["cases"]["origin"]) is not None:
         shift = dates.date2num(np.datetime64("1970-01-01")) + origin  # type: ignore[no-untyped-call]
         values, ends, label = values + shift, ends + shift, "Date on which the outbreak began"
-        _date_axis(ax)
+        date_axis(ax)
     bins = np.arange(values.min(), values.max() + 2) - 0.5 if is_whole else 25
     heights, edges = np.histogram(values, bins, density=True)
     ax.stairs(heights, edges, fill=True, color=style.BLUE, alpha=0.5, label="Given the counts")
-    if name in record["unknown"]:
+    if has_range:
         style.dashed(ax, ends, [1 / np.ptp(ends)] * 2, style.GREY, "Beforehand")
+    elif prior:
+        points = quantiles(rebuild(prior), shares := np.linspace(0.005, 0.995, 200))
+        style.dashed(ax, points, np.gradient(shares, points), style.GREY, "Beforehand")
     low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
     top = [1.06 * heights.max()] * 3
     interval = "Median and 90% interval"
@@ -77,7 +83,7 @@ def posterior(result: xr.Dataset, name: str | None = None, *, ax: Axes | None = 
     return style.finish(ax, label, "Probability density")
 
 
-def _date_axis(ax: Axes) -> None:
+def date_axis(ax: Axes) -> None:
     ticks = dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(ticks)
     ax.xaxis.set_major_formatter(dates.DateFormatter("%d %b"))  # type: ignore[no-untyped-call]

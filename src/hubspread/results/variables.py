@@ -129,6 +129,14 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
 }
 
 
+def date_coordinate(origin: float | None, times: Array) -> dict[str, Any]:
+    """The date of the day that ends at each time, if time 0 has one, in days since 1970."""
+    if origin is None:
+        return {}
+    days = np.ceil(origin + times - 1).astype("datetime64[D]")
+    return {"date": ("time", days.astype("datetime64[ns]"))}
+
+
 def make_result(
     ensemble: Ensemble,
     axes: Mapping[str, Sequence[Any]],

@@ -31,6 +31,7 @@ from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
 from .parts.plan_study import PlanStudy
 from .parts.posterior import Posterior
+from .parts.today import from_today
 from .parts.totals import layers_to_count, places_of_infection, totals_by_run
 
 #: The outcomes that a plan may have, and the totals of a run that they are.
@@ -50,6 +51,7 @@ _OUTCOMES = {
 
 
 @for_each_network
+@from_today
 def compare_plans(
     network: Any,
     model: Model | xr.Dataset,
@@ -79,7 +81,8 @@ def compare_plans(
     Parameters
     ----------
     model
-        Any model, or a result of `fit`. Each run is then a new outbreak of one sample's disease.
+        Any model, or a result of `fit` or `reconstruct`. Each run is then a new outbreak of one
+        sample's disease or, with ``start=Today()``, the rest of that sample's outbreak.
         A measure takes fitted values only if it is the very object that was given to `fit`, and
         not once the fit was stored. A fit that failed is refused.
     plans

@@ -29,6 +29,7 @@ from ..networks.groups import Groups, groups_by
 from ..results.variables import GENERATIONS, make_result
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
+from .parts.today import from_today
 from .parts.totals import (
     layers_to_count,
     places_of_infection,
@@ -38,6 +39,7 @@ from .parts.totals import (
 
 
 @for_each_network
+@from_today
 def epidemic_curves(
     network: Any,
     model: Model,
@@ -112,7 +114,10 @@ def epidemic_curves(
     check_curves(scenarios, "case_state", case_state)
     check_question("epidemic_curves", ensemble.source, scenarios, ensemble.start, Output.CENSUS)
     rising, order = np.unique(asked, return_inverse=True)
-    codes = state_codes(model) | ({"V": IMMUNE} if any(m._immunises for m in grid.measures) else {})
+    has_immune = any(x._immunises for x in grid.measures) or getattr(
+        ensemble.start, "has_immune", False
+    )
+    codes = state_codes(model) | ({"V": IMMUNE} if has_immune else {})
     counted, layers = codes.get(case_state or "", -1), layers_to_count(ensemble.source, model)
     study = _CurveStudy(scenarios, ensemble.start, rising, groups, counted, len(layers))
     job: dict[str, Any] = {"model": model, "measure": grid.measures, "times": asked}

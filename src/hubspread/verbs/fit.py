@@ -16,37 +16,49 @@ from ..base.arrays import Array, Floats
 from ..base.errors import ArgumentError, InputError, warn
 from ..base.files import PathLike
 from ..base.spelling import option
-from ..base.words import amount, date_after
+from ..base.words import amount
 from ..engines.engine import Output
-from ..engines.site import as_source, features_of, runs_key
+from ..engines.site import runs_key
 from ..engines.table import check_question
-from ..engines.translation import state_codes
 from ..formats.case_counts import CaseCounts, case_counts
 from ..formats.tables.periods import MOST_INTERVALS
-from ..models.features import Feature
-from ..models.grid import Grid, Scenario
+from ..models.grid import Grid
 from ..models.measures import Measures
 from ..models.parameters import Values
 from ..models.spreading import Model, check_model, models_with
-from ..models.unknowns import with_numbers
 from ..networks.contacts import Contacts
 from ..networks.generators import RandomNetwork
-from ..networks.sweeps import network_axes
-from ..networks.weekdays import A_MONDAY
-from ..results.variables import make_result
+from ..results.variables import date_coordinate, make_result
 from ..runs.blocks import join_runs
 from ..runs.ensemble import Ensemble
 from ..runs.progress import progress_bar
 from .epidemic_curves import check_curves
 from .parts import fit_doubts
-from .parts.case_study import RUNS_A_POINT, Counting, Rerun, Round, bins_of, reported, summaries
+from .parts.case_clock import dated_clock
+from .parts.case_study import (
+    RUNS_A_POINT,
+    Counting,
+    Rerun,
+    Round,
+    anchored,
+    bins_of,
+    reported,
+    roughness,
+)
 from .parts.fit_doubts import Doubt
-from .parts.priors import Prior, Unknown, checked_unknowns
+from .parts.priors import (
+    OF_COUNTS,
+    Prior,
+    Unknown,
+    before_first_case,
+    checked_reporting,
+    checked_unknowns,
+    single_scenario,
+)
 from .parts.sequential import Search
 
 RUNS_A_SAMPLE = 100
 _FEWEST_KEPT = 200
-_DAYS_UNNOTICED = 21  # how long before its first case a dated outbreak may have begun
 _LONG_UNCOUNTED = 56  # days before the first count; more suggest that they are days of the year
 _FIT_STREAM = 2**20  # beside those of the networks and the runs
 
@@ -57,9 +69,11 @@ def fit(
     measure: Measures = None,
     *,
     cases: Any,
-    unknown: Mapping[str, tuple[Any, Any]],
+    unknown: Mapping[str, Any],
     state: str | None = None,
+    counted: str = "new",
     reporting: float = 1,
+    dispersion: float | None = None,
     began: Any = None,
     interval: float | str | None = None,
     times: Values | None = None,
@@ -89,13 +103,19 @@ def fit(
         The result of `read_cases`, or anything that it reads: a file, a DataFrame, a Series or a
         dict of new cases, or a list for days 1, 2, 3. An absent row or NaN is a gap, not a zero.
     unknown
-        Maps each name to a range, in which all values are equally likely beforehand. A name is
-        that of a number in the model or a measure (its value there is then not used), or
-        ``r0``, ``reporting`` or ``began``.
+        Maps each name to its prior: a range, in which all values are equally likely, or a
+        distribution such as `Gamma`. A name is that of a number in the model or a measure (its
+        value there is then not used), or ``r0``, ``reporting``, ``dispersion`` or ``began``.
     state
         A case counts when it enters this state, such as "I". By default, when it is infected.
+    counted
+        Whether the counts are of "new" cases, or of those "present" in ``state`` at the end of
+        each interval, such as patients in bed. That state is by default any with symptoms.
     reporting
         The chance that a case is counted.
+    dispersion
+        Makes each count noisy: negative binomial, with the variance m + m^2 / dispersion about its
+        mean m. The smaller it is, the more noise. By default there is only that of ``reporting``.
     began
         The day or date on which the index cases were infected. By default day 0; with dates it
         is unknown, and up to three weeks before the first case. A date means its noon.
@@ -129,11 +149,10 @@ def fit(
     """
     check_model(model, "fit", *models_with())
     grid, counts = Grid.of(model, measure), case_counts(cases, interval)
-    if axes := [*grid.axes, *network_axes(network)]:
-        raise InputError(f"{axes[0]} is a sequence; give one value, or give it a range in unknown.")
-    scenario, samples = next(grid.scenarios()), checks.whole("samples", samples)
-    unknowns = checked_unknowns(unknown, scenario, counts)
-    known = _known(unknowns, counts, reporting, began)
+    scenario, samples = single_scenario(grid, network), checks.whole("samples", samples)
+    unknowns = checked_unknowns(unknown, scenario, counts, (*OF_COUNTS, "dispersion"))
+    known = _known(unknowns, counts, reporting, began, dispersion)
+    checks.choice("counted", counted, ("new", "present"))
     edges, n_kept = _with_forecast(counts, times), max(samples, _FEWEST_KEPT)
     if runs is None:
         runs = math.ceil(RUNS_A_SAMPLE * n_kept / checks.whole("networks", networks))
@@ -145,26 +164,32 @@ def fit(
             "runs", f"is {runs}; a fit needs {_FEWEST_KEPT}, and far more to be good."
         )
     if "began" not in known | unknowns:
-        unknowns["began"] = _before_first_case(counts)
+        unknowns["began"] = before_first_case(counts)
     prior = Prior(scenario, unknowns)
     check_curves([scenario], "state", state)
-    _check_ends(ensemble, prior, counts.origin)
+    for across in prior.scenarios_across():
+        check_curves([across], "state", None)
+        check_question(
+            "fit", ensemble.source, [across], ensemble.start, Output.CENSUS, counts.origin
+        )
     job = {
         "model": model,
         "measure": grid.measures,
-        "unknown": {name: [own.low, own.high] for name, own in unknowns.items()},
-        "paths": prior.paths,
+        **prior.record,
         "cases": {"edges": counts.edges, "counts": counts.counts, "origin": counts.origin},
     }
-    counted, clock = state_codes(model).get(state or "", -1), _clock(network, counts, start_time)
-    counting = Counting(scenario, prior.paths, ensemble.start, counted, counts.edges, *clock)
+    job |= {} if counted == "new" else {"counted": counted}
+    clock = counts.origin, dated_clock(ensemble.source, counts.origin, start_time)
+    counting = Counting.of(
+        scenario, prior.paths, ensemble.start, counts.edges, state, counted, *clock
+    )
     size = 400 * ensemble.runs * ensemble.networks + 24 * samples * len(edges)
     with ensemble.open("fit", size, **job, **known, state=state, samples=samples):
         prior = prior.on(_where(network, ensemble)) if "r0" in unknowns else prior
         fitting = _Fitting(ensemble, prior, known, counting, counts, n_kept)
         points, curves, doubts = fitting.samples(samples, edges)
     if fit_doubts.NO_FIT not in doubts:
-        doubts += _range_doubts(prior, points, counts, set(unknown))
+        doubts += fit_doubts.range_doubts(prior, points, counts, set(unknown))
     for kind, name, message in doubts:
         warn(message, kind, unknown=name)
     result = _result(ensemble, prior, points, curves, counts, edges, doubts)
@@ -173,11 +198,9 @@ def fit(
 
 
 def _known(
-    unknowns: Mapping[str, Unknown], counts: CaseCounts, reporting: Any, began: Any
+    unknowns: Mapping[str, Unknown], counts: CaseCounts, reporting: Any, began: Any, dispersion: Any
 ) -> dict[str, float]:
-    known = {"reporting": checks.probability("reporting", reporting)}
-    if known["reporting"] == 0:
-        raise ArgumentError("reporting", "is 0, so no case would be counted; give a share above 0.")
+    known = {"reporting": checked_reporting(reporting, unknowns) or 1.0}
     if began is not None or counts.origin is None:
         known["began"] = counts.time_of("began", began or 0)
         first = counts.edges[1:][counts.counts > 0].min(initial=counts.edges[-1])
@@ -192,15 +215,11 @@ def _known(
                 f"The counts begin {amount(start)} days after day 0. Say when the outbreak began, "
                 f"as in {option('began', math.floor(start))} or {option('began', 0)}."
             )
-    for name, is_given in ("reporting", reporting != 1), ("began", began is not None):
-        if is_given and name in unknowns:
+    known |= {} if dispersion is None else {"dispersion": checks.positive("dispersion", dispersion)}
+    for name, given in ("began", began), ("dispersion", dispersion):
+        if given is not None and name in unknowns:
             raise InputError(f"{name} is given, and is an unknown too; leave one out.")
     return {name: value for name, value in known.items() if name not in unknowns}
-
-
-def _before_first_case(counts: CaseCounts) -> Unknown:
-    first = int(np.argmax(counts.counts > 0))
-    return Unknown(float(counts.edges[first]) - _DAYS_UNNOTICED, float(counts.edges[first + 1]))
 
 
 def _with_forecast(counts: CaseCounts, times: Any) -> Floats:
@@ -228,34 +247,6 @@ def _with_forecast(counts: CaseCounts, times: Any) -> Floats:
     return np.append(edges, asked[asked > edges[-1]]).round(9)
 
 
-def _check_ends(ensemble: Ensemble, prior: Prior, day_zero: float | None) -> None:
-    """A value inside a range may need more of an engine than the placeholder does."""
-    owners = prior.scenario.model, *prior.scenario.measures
-    for place in 0, 0.5, 1:
-        own = [unknown for unknown in prior.unknowns.values() if unknown.path]
-        numbers = {one.path: float(one.values(np.array(place))) for one in own}
-        model, *measures = with_numbers(owners, numbers)
-        scenarios = list(Grid.of(model, measures).scenarios())
-        check_curves(scenarios, "state", None)
-        check_question("fit", ensemble.source, scenarios, ensemble.start, Output.CENSUS, day_zero)
-
-
-def _clock(network: Any, counts: CaseCounts, start_time: Any) -> tuple[float | None, float | None]:
-    """The date of the cases' time 0, and the time of the contacts or in the week then, if known."""
-    origin = network._origin if isinstance(network, Contacts) else None
-    if not isinstance(network, Contacts) and Feature.WEEKDAYS in features_of(as_source(network)):
-        origin = A_MONDAY
-    if counts.origin is None or origin is None:
-        return counts.origin, None
-    if start_time is not None:
-        raise ArgumentError(
-            "start_time",
-            f"is {checks.shown(start_time)}, but the cases' dates already say where on the "
-            f"contacts' calendar they lie; leave it out, or give {option('began')}.",
-        )
-    return counts.origin, counts.origin - origin
-
-
 def _where(network: Any, ensemble: Ensemble) -> Any:
     """The network on which R0 holds."""
     if isinstance(network, Contacts):
@@ -277,7 +268,9 @@ class _Fitting:
         numbers = range(self.ensemble.networks)
         self._keys = np.array([runs_key(self.ensemble.seed, number) for number in numbers])
         self._bins = bins_of(self.counts.counts)
-        self._data = summaries(np.nan_to_num(self.counts.counts) @ self._bins)
+        self._data = self.counting.summaries(np.nan_to_num(self.counts.counts) @ self._bins)
+        if "dispersion" in self.prior.unknowns:
+            self._data = np.append(self._data, roughness(self.counts.counts))
         self._search = Search(len(self.prior.unknowns), len(self._data), self.n_kept)
 
     def samples(self, count: int, edges: Floats) -> tuple[Floats, Array, list[Doubt]]:
@@ -297,9 +290,16 @@ class _Fitting:
         distinct, again = np.unique(chosen, return_inverse=True)
         values = self._values(search.points[distinct])
         true = self._rerun(values, numbers[distinct], runs[distinct], edges)[again]
-        shares = values["reporting"][again]
-        parts = zip(true, binned[chosen], shares, strict=True)
-        return points, np.array([reported(a, b, self._bins, p, rng) for a, b, p in parts]), doubts
+        if "dispersion" in values:
+            curves = self.counting.seen(true, values, again[:, None], rng)
+        else:
+            parts = zip(true, binned[chosen], values["reporting"][again], strict=True)
+            curves = np.array([reported(a, b, self._bins, p, rng) for a, b, p in parts])
+        if self.counting.present:
+            return points, curves.clip(max=self.ensemble.n_nodes), doubts
+        if not self.counting.counts_once:
+            return points, curves, doubts
+        return points, anchored(curves, self.counts.counts, self.ensemble.n_nodes), doubts
 
     def _run_rounds(self) -> tuple[Array, Array, Array]:
         """Each run's reported cases by bin, its network and its number on that network.
@@ -323,9 +323,13 @@ class _Fitting:
                 for block in ensemble.results(study, step=step, runs=count, at_least=RUNS_A_POINT):
                     bar.update(len(block[1]))
                     blocks.append(block)
-                binned = join_runs(blocks)["binned"][0]
+                joined = join_runs(blocks)
+                binned = joined["binned"][0]
                 numbers, runs = np.divmod(np.arange(len(binned)), count)
-                gaps = summaries(binned) - self._data
+                summaries = self.counting.summaries(binned)
+                if "dispersion" in self.prior.unknowns:
+                    summaries = np.hstack([summaries, joined["roughness"][0]])
+                gaps = summaries - self._data
                 self._search.add(proposal, points[numbers * shape[1] + runs // RUNS_A_POINT], gaps)
                 made.append((binned, numbers, first + runs))
         binned, numbers, runs = map(np.concatenate, zip(*made, strict=True))
@@ -353,34 +357,6 @@ def _digest(edges: Floats) -> str:
     return hashlib.sha256(edges.tobytes()).hexdigest()[:16]
 
 
-def _range_doubts(prior: Prior, points: Floats, counts: CaseCounts, own: set[str]) -> list[Doubt]:
-    doubts = []
-    for (name, unknown), places in zip(prior.unknowns.items(), points.T, strict=True):
-
-        def told(end: float, name: str = name, unknown: Unknown = unknown) -> str:
-            value = (unknown.low, unknown.high)[int(end)]
-            if name == "began" and counts.origin is not None:
-                return date_after(counts.origin + value)
-            return amount(value)
-
-        free = [end for end in (0, 1) if _can_pass(prior.scenario, name, unknown, end)]
-        doubts += fit_doubts.range_doubts(name, places, told, name in own, free)
-    return doubts
-
-
-def _can_pass(scenario: Scenario, name: str, unknown: Unknown, end: int) -> bool:
-    """Whether a value beyond this end has any meaning."""
-    step = 1 if unknown.is_whole else 1e-6 * (unknown.high - unknown.low)
-    beyond = unknown.high + step if end else unknown.low - step
-    if not unknown.path:
-        return name == "began" or (beyond > 0 and (name == "r0" or beyond < 1))
-    try:
-        with_numbers((scenario.model, *scenario.measures), {unknown.path: beyond})
-    except InputError:
-        return False
-    return True
-
-
 def _result(
     ensemble: Ensemble,
     prior: Prior,
@@ -392,9 +368,7 @@ def _result(
 ) -> xr.Dataset:
     observed = np.append(counts.counts, np.full(len(edges) - len(counts.edges), np.nan))
     coordinates: dict[str, Any] = {"sample": np.arange(len(points)), "time": edges[1:]}
-    if counts.origin is not None:
-        last_days = np.ceil(counts.origin + edges[1:] - 1).astype("datetime64[D]")
-        coordinates["date"] = "time", last_days.astype("datetime64[ns]")
+    coordinates |= date_coordinate(counts.origin, edges[1:])
     attributes: dict[str, Any] = {
         "fits": int(fit_doubts.NO_FIT not in doubts),
         "doubts": json.dumps([{"kind": kind, "unknown": name} for kind, name, _ in doubts]),

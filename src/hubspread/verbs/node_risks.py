@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..engines.beginning import Start, is_random, start_features
 from ..engines.block import Arrays, Block
 from ..engines.each_node import count_infections, listed_nodes, sizes_from_each
 from ..engines.engine import Output
+from ..engines.events.engine import Events
 from ..engines.lanes.choice import features_in, plan_lanes
+from ..engines.present import Present
 from ..engines.site import expected_links, features_of
 from ..engines.table import can_give, check_question, choose
 from ..models.features import Feature
@@ -29,6 +32,7 @@ from ..runs.ensemble import Ensemble
 from .parts.by_node import node_coordinate, require_one_network
 from .parts.each_network import for_each_network
 from .parts.one_run import checked_until
+from .parts.today import from_today
 
 _DEFAULT_RUNS, _RUNS_A_BLOCK = 1000, 10
 #: Where each node needs outbreaks of its own: about how many to make, and the fewest runs.
@@ -39,6 +43,7 @@ _LINKS_AN_HOUR = 1e11  # that the event engines cross, roughly
 
 
 @for_each_network
+@from_today
 def node_risks(
     network: Any,
     model: Model,
@@ -69,7 +74,8 @@ def node_risks(
         default is 1,000. Otherwise each node is simulated in turn, and the default is
         50,000 / N, but from 20 to 1,000.
     start
-        Where the outbreaks for ``risk`` begin; by default at one random unvaccinated node.
+        Where the outbreaks for ``risk`` begin; by default at one random unvaccinated node. With
+        `Today`, ``risk`` is that of being infected after today, and there is no ``outbreak_size``.
 
     Returns
     -------
@@ -96,6 +102,8 @@ def node_risks(
     scenarios, source, n_nodes = list(grid.scenarios()), ensemble.source, ensemble.n_nodes
     check_question("node_risks", source, scenarios, ensemble.start, Output.TRACES)
     require_one_network(ensemble)
+    if isinstance(ensemble.start, Present):
+        return _risks_from_today(ensemble, grid, end, result_bytes)
     if start_features(ensemble.start):
         raise InputError(
             "start maps states to nodes, but node_risks makes each node the index case in turn; "
@@ -128,6 +136,21 @@ def node_risks(
         values[name], error[fixed | (error < 1e-13)] = moments.mean, 0
         values[f"{name}_se"] = unless_unanimous(error, moments.count, np.where(fixed, 0, gap))
     return make_result(ensemble, grid.axes, values, node_coordinate(ensemble))
+
+
+def _risks_from_today(ensemble: Ensemble, grid: Grid, until: float, n_bytes: float) -> xr.Dataset:
+    """An outbreak under way has no index case to vary, so there is only the risk."""
+    study = partial(_infections, list(grid.scenarios()), ensemble.start, until)
+    with ensemble.open("node_risks", n_bytes, model=grid.model, measure=grid.measures, until=until):
+        risk: Any = sum(made["counts"] for *_, made in ensemble.results(study)) / ensemble.runs
+    error = np.sqrt(risk * (1 - risk) / max(1, ensemble.runs - 1))
+    values = {"risk": risk, "risk_se": unless_unanimous(error, ensemble.runs, widest_gap(risk))}
+    return make_result(ensemble, grid.axes, values, node_coordinate(ensemble))
+
+
+def _infections(scenarios: list[Scenario], start: Start, until: float, block: Block) -> Arrays:
+    counts = [count_infections(Events(), block, point, start, until) for point in scenarios]
+    return {"counts": np.array(counts)}
 
 
 def _warn_if_long(n_outbreaks: int, n_links: float) -> None:

@@ -12,7 +12,6 @@ from ..base.files import PathLike
 from ..engines.engine import Output
 from ..engines.lanes.choice import plan_lanes
 from ..engines.table import check_question
-from ..kernels.histogram import bin_edges
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures
@@ -23,12 +22,14 @@ from ..results.variables import make_result
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
 from .parts.size_study import COSTS, ORDERS, SizeStudy, can_sweep
+from .parts.today import from_today
 
 #: What a grid point's estimates and its histogram take, in all blocks under way.
 POINT_BYTES = 10_000
 
 
 @for_each_network
+@from_today
 def outbreak_sizes(
     network: Any,
     model: Model,
@@ -79,7 +80,8 @@ def outbreak_sizes(
     start
         A label, a list of labels, `LargestHub` or `RandomNodes`; by default one random
         unvaccinated node. In continuous time, a dict of those by state places nodes in any
-        states: ``{"I": ["a"], "R": RandomNodes(fraction=0.3)}``.
+        states: ``{"I": ["a"], "R": RandomNodes(fraction=0.3)}``. `Today` goes on from the result
+        of `reconstruct` or `fit` that is given as the model.
     start_time
         On timed contacts, when the outbreak begins: a time, or "random" for a new one in each
         run. By default it begins with the first contact, or at time 0 if the contacts recur or
@@ -161,7 +163,7 @@ def measure_sizes(
         only_probability=stop_when_major,
         groups=groups,
     )
-    edges = bin_edges(ensemble.n_nodes)
+    edges = study.edges
     lanes = None if any(swept) or groups else plan_lanes(ensemble.source, scenarios, Output.TALLIES)
     job = {**job, **cut, "stop_when_major": True} if stop_when_major else {**job, **cut}
     job |= {"by": by} if groups else {}

@@ -7,7 +7,7 @@ import numpy as np
 from ...base.arrays import Array, Floats
 from ...base.errors import InputError
 from ...base.limits import require_memory
-from ...kernels.batch import LAST_RELEASE, OUTLASTED, Batch
+from ...kernels.batch import INFECTED, KEEP_TRACE, LAST_RELEASE, OUTLASTED, Batch, Trace
 from ...kernels.census import FINEST_STEP, Census
 from ...kernels.events.spread import spread_by_events
 from ...kernels.events.state import ENTRY
@@ -15,8 +15,9 @@ from ...models.features import Feature
 from ...models.grid import Scenario
 from ..agendas import with_agenda
 from ..batches import new_batch
-from ..beginning import Start, placing_of
+from ..beginning import NO_NODES, IndexCases, Start, placing_of
 from ..block import Block
+from ..campaigns import plan_campaign
 from ..censuses import NO_CENSUS
 from ..engine import Engine, Kernel, Output
 from ..paths import ShortestPaths
@@ -76,12 +77,56 @@ def _run(
     history: Array = NO_HISTORY,
 ) -> tuple[int, int]:
     """How many runs were made, and how long their history is."""
+    if not isinstance(start, Present):
+        return _run_alike(block, scenario, start, until, batch, census, history)
+    present, used, n_entries = start.on(block), 0, 0
+    if present.is_alike(block, scenario):
+        own = present.block_of(block, 0)
+        return _run_alike(own, scenario, present, until, batch, census, history)
+    for row, sample in enumerate(present.samples(block, _numbers(batch)).tolist()):
+        own, drawn = present.block_of(block, sample), present.scenario_of(scenario, sample)
+        one = batch._replace(
+            first_run=batch.first_run + row,
+            campaign=plan_campaign(
+                own.built, drawn.controls, IndexCases(NO_NODES, 0), own.workspace
+            ),
+            trace=Trace._make(column[used:] for column in batch.trace),
+            tallies=batch.tallies[row : row + 1],
+        )
+        rest = _of_run(census, row), history[n_entries:]
+        made, length = _run_alike(own, drawn, present, until, one, *rest)
+        if not made:
+            return row, n_entries
+        n_entries += length
+        used += int(one.tallies[0, INFECTED]) * (batch.keep == KEEP_TRACE)
+    return len(batch.tallies), n_entries
+
+
+def _numbers(batch: Batch) -> range:
+    return range(batch.first_run, batch.first_run + len(batch.tallies))
+
+
+def _of_run(census: Census, row: int) -> Census:
+    """The part of a census that one run fills in."""
+    by_run = "steps", "entered", "held_by_group", "by_layer"
+    own = {name: getattr(census, name)[row : row + 1] for name in by_run}
+    return census._replace(offsets=census.offsets[row : row + 2], **own)
+
+
+def _run_alike(
+    block: Block,
+    scenario: Scenario,
+    start: Start,
+    until: float,
+    batch: Batch,
+    census: Census,
+    history: Array,
+) -> tuple[int, int]:
+    """Runs that share their tables."""
     placing, runs = placing_of(block.built, start, scenario.model), []
-    numbers = range(batch.first_run, batch.first_run + len(batch.tallies))
-    pasts = start.pasts(block, numbers) if isinstance(start, Present) else None
     releases, lasts = block.last_releases, scenario.controls.holds_for_good
     if releases is not None:
-        releases = releases[batch.first_run - block.runs.start :]
+        releases = releases[batch.first_run - block.runs.start :][: len(batch.tallies)]
 
     def spread(agenda: Array, chunks: Array, growths: int) -> int:
         room = agenda, chunks, growths
@@ -95,6 +140,10 @@ def _run(
         census.steps.fill(FINEST_STEP)
         if releases is not None and lasts:
             batch.tallies[:, LAST_RELEASE] = releases
+        pasts = None
+        if isinstance(start, Present):
+            bounds = run.rules.states["bound"][:-1]
+            pasts = start.pasts(block, _numbers(batch), bounds, scenario.model._rate)
         return spread_by_events(run, placing, pasts, census, batch)
 
     made = with_agenda(block, batch, spread)

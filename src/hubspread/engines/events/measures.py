@@ -61,7 +61,7 @@ def lower_measures(
     site, rows = block.built, rows_in_run(controls)
     links = lower_links(block, controls, undirected=any(row.action == "trace" for row in rows))
     layers, releases = layer_names(site.network) or ("",), any(row.releases for row in rows)
-    holds = [(_by_layer(leak, layers, 0, leak), False) for leak in earlier_leaks]
+    holds = [(values_by_layer(leak, layers, 0, leak), False) for leak in earlier_leaks]
     amongs = list(dict.fromkeys(row.scope.among for row in rows if row.scope.among is not None))
     rollouts = plan_rollouts(site, [row for row in rows if row.choice], block.workspace)
     records, lists, n_listed, seen = [], [NO_NODES], 0, Counter[Any]()
@@ -69,7 +69,7 @@ def lower_measures(
         record = _settings(row, block, amongs, seen)
         if row.duration:
             is_releasable = releases and row.action == "trace" and not row.ideal
-            kind = _by_layer(row.leak, layers, 0, row.leak), is_releasable
+            kind = values_by_layer(row.leak, layers, 0, row.leak), is_releasable
             holds += [kind] * (kind not in holds)
             record["hold"] = holds.index(kind)
         if row.action == "screen":
@@ -80,7 +80,7 @@ def lower_measures(
         record["first"], n_listed = n_listed, sum(map(len, lists))
         records.append(tuple((record | {"last": n_listed}).get(x, 0) for x in MEASURE.names or ()))
     table = np.array(records, MEASURE)
-    by_layer = [_by_layer(row.by_layer, layers, row.action == "slow", 1) for row in rows]
+    by_layer = [values_by_layer(row.by_layer, layers, row.action == "slow", 1) for row in rows]
     slowing = [values for row, values in zip(rows, by_layer, strict=True) if row.action == "slow"]
     closures = tuple((row.group, row.scope.among) for row in rows if row.group)
     return MeasureTable(
@@ -131,7 +131,9 @@ def _delays(row: MeasureRow) -> list[Any]:
     return [span(row.delay), span(row.result_delay), span(to_begin)]
 
 
-def _by_layer(given: Any, layers: Sequence[str], absent: float, outside: Any) -> tuple[float, ...]:
+def values_by_layer(
+    given: Any, layers: Sequence[str], absent: float, outside: Any
+) -> tuple[float, ...]:
     """A value for each layer, and one for outside. For a plain number, that is ``outside``."""
     if isinstance(given, Mapping):
         return tuple(float(given.get(layer, absent)) for layer in (*layers, OUTSIDE))

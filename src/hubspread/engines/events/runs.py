@@ -41,6 +41,8 @@ def new_run(
     rules = block.workspace.remembered(
         "rules", (site, model), lambda: lower_disease(model, site.network)
     )
+    if isinstance(start, Present):  # each past writes its own rate there
+        rules = rules._replace(states=rules.states.copy())
     links, measures = (
         lower_links(block, scenario.controls),
         _measures(block, scenario, start, census),

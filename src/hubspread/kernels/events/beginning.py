@@ -145,6 +145,8 @@ def _stays_immune(run: RunState, node: Any, goal: Any) -> bool:
 @inlined
 def _go_on_from(run: RunState, measures: MeasureTable | None, pasts: Pasts, past: int) -> None:
     """What happened before is not counted, and the instants of the first moment are over."""
+    for state in range(len(pasts.bounds)):
+        run.rules.states[state].bound = pasts.bounds[state] * pasts.rates[past]
     nodes = pasts.nodes[pasts.node_offsets[past] : pasts.node_offsets[past + 1]]
     for placed in nodes:
         node, record = placed.node, run.nodes[placed.node]

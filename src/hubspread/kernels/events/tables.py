@@ -141,6 +141,8 @@ class Pasts(NamedTuple):
     nodes: Array
     hold_offsets: Integers
     holds: Array
+    rates: Floats  # of each past; empty if all have the disease's own
+    bounds: Floats  # of the disease's states at the rate 1; likewise
 
 
 class Placing(NamedTuple):

@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...base.arrays import Array, Floats
+from ...base.errors import ArgumentError
 from ...engines.beginning import Start, start_features
 from ...engines.block import Arrays, Block
 from ...engines.censuses import entries_of, new_census, read_curves
 from ...engines.engine import Output
 from ...engines.table import choose
+from ...engines.translation import state_codes
 from ...kernels.census import CASES
+from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.unknowns import Path
 from .priors import scenario_at
@@ -36,9 +39,10 @@ def bins_of(counts: Floats) -> Array:
     return bins
 
 
-def summaries(binned: Array) -> Floats:
-    """The cases so far. Roots give small and large counts a similar noise."""
-    return np.asarray(np.sqrt(np.cumsum(binned, axis=-1)))
+def roughness(counts: Array) -> Floats:
+    """How far counts jump about their trend, in the units of `Counting.summaries`."""
+    bends = np.diff(np.sqrt(counts), 2, axis=-1)
+    return np.asarray(np.sqrt(np.nansum(bends**2, axis=-1, keepdims=True) / 6))
 
 
 @dataclass(frozen=True)
@@ -47,29 +51,79 @@ class Counting:
     paths: dict[str, Path]
     start: Start
     counted: int  # as in a `Census`
+    present: list[int]  # the states whose nodes are counted, in place of new cases
     edges: Floats
     day_zero: float | None  # the date of the cases' time 0, in days since 1970
     contacts_at_zero: float | None  # the time of the contacts, or in the week, at that moment
 
-    def cases(self, block: Block, values: Mapping[str, Floats], row: int) -> Array:
-        """The true cases of each run in each interval."""
-        scenario = scenario_at(self.scenario, self.paths, values, row)
-        features = block.site.features | start_features(self.start) | scenario.features
-        began, engine = float(values["began"][row]), choose(Output.CENSUS, features)
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        paths: dict[str, Path],
+        start: Start,
+        edges: Floats,
+        state: str | None,
+        counted: str,
+        *clock: float | None,
+    ) -> Self:
+        model, codes = scenario.model, state_codes(scenario.model)
+        if counted == "new":
+            return cls(scenario, paths, start, codes.get(state or "", -1), [], edges, *clock)
+        usual = ["I"] if model._has(Feature.GENERATIONS) else model._disease.symptomatic
+        if not (present := [codes[name] for name in ([state] if state else usual)]):
+            raise ArgumentError(
+                "state", "is None, and the disease has no symptoms; name the state that is counted."
+            )
+        return cls(scenario, paths, start, -1, present, edges, *clock)
+
+    @property
+    def counts_once(self) -> bool:
+        """Whether no node can be a new case twice."""
+        model = self.scenario.model
+        can_return = (
+            self.counted >= 0 and model._has(Feature.OWN_RULES) and model._disease._flow.loops
+        )
+        return not (can_return or model._has(Feature.REINFECTION))
+
+    def setting(
+        self, block: Block, values: Mapping[str, Floats], row: int
+    ) -> tuple[Block, Scenario]:
+        began = float(values["began"][row])
         block = replace(block, began=began, day_zero=self.day_zero)
         if self.contacts_at_zero is not None:
             block = replace(block, start_time=self.contacts_at_zero + began)
-        times, n_runs = self.edges - began, len(block.runs)
+        return block, scenario_at(self.scenario, self.paths, values, row)
+
+    def cases(self, block: Block, values: Mapping[str, Floats], row: int) -> Array:
+        """The true count of each run in each interval."""
+        block, scenario = self.setting(block, values, row)
+        features = block.site.features | start_features(self.start) | scenario.features
+        engine, columns = choose(Output.CENSUS, features), self.present or [CASES]
+        times, n_runs = self.edges - block.began, len(block.runs)
         begun = times >= 0
         begun[0] = times[0] > 0  # index cases at the very beginning belong to the first interval
         totals = np.zeros((n_runs, len(times)), np.int64)
         if begun.any():
             census = new_census(block, scenario.model, times[begun], counted=self.counted)
             engine.census(block, scenario, self.start, float(times[-1]), census)
-            so_far = np.zeros((n_runs, len(census.times), 1), np.int64)
-            read_curves(entries_of(census), census.times, [CASES], so_far)
-            totals[:, begun] = so_far[..., 0]
-        return np.diff(totals, axis=1)
+            curves = np.zeros((n_runs, len(census.times), len(columns)), np.int64)
+            read_curves(entries_of(census), census.times, columns, curves)
+            totals[:, begun] = curves.sum(axis=2)
+        return totals[:, 1:] if self.present else np.diff(totals, axis=1)
+
+    @staticmethod
+    def seen(cases: Array, values: Mapping[str, Floats], row: Any, rng: Any) -> Array:
+        """What is reported of true counts."""
+        share = values["reporting"][row]
+        if "dispersion" not in values:
+            return np.asarray(rng.binomial(cases, share))
+        shape = values["dispersion"][row]
+        return np.asarray(rng.poisson(rng.gamma(shape, share * cases / shape)))
+
+    def summaries(self, binned: Array) -> Floats:
+        """New cases are added up. Roots give small and large counts a similar noise."""
+        return np.asarray(np.sqrt(binned if self.present else np.cumsum(binned, axis=-1)))
 
 
 @dataclass(frozen=True)
@@ -83,15 +137,18 @@ class Round:
     first: int
 
     def __call__(self, block: Block) -> Arrays:
-        binned, runs, number = [], block.runs, np.argmax(self.keys == block.key)
+        seen, runs, number = [], block.runs, np.argmax(self.keys == block.key)
         values = {name: own[number] for name, own in self.values.items()}
         rng = np.random.default_rng([int(block.key), self.first + runs.start])
         for row in range(runs[0] // RUNS_A_POINT, runs[-1] // RUNS_A_POINT + 1):
             begin, end = max(runs.start, row * RUNS_A_POINT), (row + 1) * RUNS_A_POINT
             own = replace(block, runs=range(self.first + begin, self.first + min(end, runs.stop)))
-            cases = self.counting.cases(own, values, row) @ self.bins
-            binned.append(rng.binomial(cases, values["reporting"][row]))
-        return {"binned": np.concatenate(binned)[None]}
+            seen.append(self.counting.seen(self.counting.cases(own, values, row), values, row, rng))
+        counts = np.concatenate(seen)[None]
+        if "dispersion" not in values:
+            return {"binned": counts @ self.bins}
+        with_gaps = np.where(self.bins.any(axis=1), counts, np.nan)
+        return {"binned": counts @ self.bins, "roughness": roughness(with_gaps)}
 
 
 @dataclass(frozen=True)
@@ -121,3 +178,15 @@ def reported(cases: Array, binned: Array, bins: Array, reporting: float, rng: An
         inside = np.flatnonzero(column)
         seen[inside] = rng.multivariate_hypergeometric(cases[inside], total)
     return seen
+
+
+def anchored(curves: Array, counts: Floats, n_nodes: int) -> Array:
+    """Forecasts of new cases that go on from the counts, in place of from their own runs' pasts.
+
+    Each takes as large a share of those not yet counted as its run does. So the counts and the
+    forecast together never exceed the nodes.
+    """
+    past, ahead = np.split(curves, [len(counts)], axis=1)
+    left, own = max(0, n_nodes - np.nansum(counts)), n_nodes - past @ ~np.isnan(counts)
+    totals = np.minimum(np.rint(ahead.cumsum(axis=1) * left / own.clip(1)[:, None]), left)
+    return np.hstack([past, np.diff(totals, prepend=0).astype(curves.dtype)])

@@ -37,7 +37,7 @@ class PlanStudy:
     def __call__(self, block: Block) -> Arrays:
         if self.posterior is None:
             return self._runs(block, self.scenarios)
-        samples, made = samples_of(block, block.runs, len(self.posterior.values)), []
+        samples, made = samples_of(block.key, block.runs, len(self.posterior.values)), []
         for run, sample in zip(block.runs, samples, strict=True):
             scenarios = [
                 self.posterior.apply(one, self.fitted[place % len(self.fitted)], sample)

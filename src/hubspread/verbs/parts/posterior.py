@@ -1,9 +1,10 @@
-"""A result of `fit` as the source of each run's model."""
+"""A result of `fit` or `reconstruct` as the source of each run's model."""
 
 import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ...networks.timeline import TimedNetwork
 from ...results.migration import with_verdict
 from ...results.provenance import rebuild
 from ...runs.jobs import describe
+from .priors import RATE
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,10 @@ class Posterior:
     @classmethod
     def of(cls, result: xr.Dataset) -> "Posterior":
         record = json.loads(result.attrs.get("provenance", "{}"))
-        if record.get("verb") != "fit":
-            raise InputError("model is a dataset that fit did not return; give one, or a model.")
+        if record.get("verb") not in ("fit", "reconstruct"):
+            raise InputError(
+                "model is a dataset that fit or reconstruct did not return; give one, or a model."
+            )
         if not with_verdict(result).attrs["fits"]:
             raise InputError(
                 "This fit failed: no values in its ranges gave outbreaks like the counts, so its "
@@ -47,7 +51,9 @@ class Posterior:
             )
         if not result.sizes.get("sample"):
             raise InputError("model is a fit with no samples left; select at least one.")
-        values = np.reshape([result[name].values for name in paths], (-1, result.sizes["sample"]))
+        values = np.reshape(
+            [result[name].values for name in paths], (len(paths), result.sizes["sample"])
+        )
         model, network = rebuild(record["model"]), record["network"]
         return cls(
             model, result.encoding.get("measures", ()), paths, values.T.astype(float), network
@@ -89,6 +95,18 @@ class Posterior:
             for ours, measure in enumerate(measures, 1)
             if measure is fitted
         }
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Each sample's; empty if the rate is known."""
+        return self.values[:, [path == RATE for path in self.paths.values()]].flatten()
+
+    def sets_only_the_rate(self, scenario: Scenario) -> bool:
+        owners = {0, *self.fitted_among(scenario.measures)}
+        return all(path == RATE for path in self.paths.values() if path[0] in owners)
+
+    def of_sample(self, scenario: Scenario, sample: int) -> Scenario:
+        return self.apply(scenario, self.fitted_among(scenario.measures), sample)
 
     def apply(self, scenario: Scenario, fitted: dict[int, int], sample: int) -> Scenario:
         """Put a sample's values into the model, and into the measures of `fitted_among`."""

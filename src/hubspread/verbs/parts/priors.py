@@ -1,23 +1,27 @@
-"""The unknowns of a fit: their ranges, and the model and measures that their values give."""
+"""The unknowns of a fit: their priors, and the model and measures that their values give."""
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ... import theory
 from ...base import checks
 from ...base.arrays import Floats
 from ...base.errors import ArgumentError, InputError
+from ...engines.translation import span
 from ...formats.case_counts import CaseCounts
 from ...models.features import Feature
-from ...models.grid import Scenario
+from ...models.grid import Grid, Scenario
+from ...models.periods import Exponential, Fixed, Gamma, Period, Weibull
 from ...models.unknowns import Path, find_number, numbers_in, with_numbers
 from ...networks.contacts import Contacts
+from ...networks.sweeps import network_axes
 from ...results.variables import VARIABLES
 
 #: Unknowns that belong to the counts, and not to the model.
@@ -25,6 +29,11 @@ OF_COUNTS = "reporting", "began"
 RATE: Path = 0, "rate"
 #: The grid for the rate is refined until it misses the rate by less than this share.
 _TOLERANCE, _MOST_HALVINGS = 0.004, 9
+#: How long before its first case an outbreak may have begun, unless the user says.
+DAYS_UNNOTICED = 21
+#: The share of a distribution that is cut off at each end.
+_CUT = 1e-6
+_HUGE_RATE = 1e6
 
 
 class Unknown(NamedTuple):
@@ -32,15 +41,70 @@ class Unknown(NamedTuple):
     high: float
     path: Path = ()  # empty if it is no number of the model or the measures
     is_whole: bool = False
+    distribution: Period | None = None  # between the ends; None if all values are equally likely
 
     def values(self, places: Floats) -> Floats:
-        """At these places between 0 and 1."""
+        """At these places between 0 and 1, which are all equally likely beforehand."""
+        if self.distribution:
+            low, high = _share_below(self.distribution, np.array(self[:2]))
+            values = quantiles(self.distribution, low + places * (high - low)).clip(*self[:2])
+            return values.round() if self.is_whole else values
         if self.is_whole:
             return np.minimum(np.floor(self.low + places * (self.high + 1 - self.low)), self.high)
         return np.clip(self.low + places * (self.high - self.low), self.low, self.high)
 
 
-def checked_unknowns(unknown: Any, scenario: Scenario, counts: CaseCounts) -> dict[str, Unknown]:
+def quantiles(distribution: Period, shares: Floats) -> Floats:
+    _, scale, shape = span(distribution)
+    if isinstance(distribution, Gamma):
+        return np.asarray(scale * special.gammaincinv(shape, shares))
+    if isinstance(distribution, Exponential | Weibull):
+        return np.asarray(scale * (-np.log1p(-shares)) ** (1 / (shape or 1)))
+    return np.asarray(scale * np.exp(shape * special.ndtri(shares)))
+
+
+def _share_below(distribution: Period, values: Floats) -> Floats:
+    _, scale, shape = span(distribution)
+    if isinstance(distribution, Gamma):
+        return np.asarray(special.gammainc(shape, values / scale))
+    if isinstance(distribution, Exponential | Weibull):
+        return np.asarray(-np.expm1(-((values / scale) ** (shape or 1))))
+    return np.asarray(special.ndtr(np.log(values / scale) / shape))
+
+
+def before_first_case(counts: CaseCounts, unnoticed: float = DAYS_UNNOTICED) -> Unknown:
+    first = int(np.argmax(counts.counts > 0))
+    return Unknown(float(counts.edges[first]) - unnoticed, float(counts.edges[first + 1]))
+
+
+def single_scenario(grid: Grid, network: Any) -> Scenario:
+    if axes := [*grid.axes, *network_axes(network)]:
+        raise InputError(f"{axes[0]} is a sequence; give one value, or give it a range in unknown.")
+    return next(grid.scenarios())
+
+
+def checked_reporting(reporting: Any, unknowns: Mapping[str, Unknown]) -> float | None:
+    """None if it is unknown."""
+    share = checks.probability("reporting", reporting)
+    if share == 0:
+        raise ArgumentError("reporting", "is 0, so no case would be counted; give a share above 0.")
+    if share != 1 and "reporting" in unknowns:
+        raise InputError("reporting is given, and is an unknown too; leave one out.")
+    return None if "reporting" in unknowns else share
+
+
+def takes(scenario: Scenario, path: Path, value: float) -> bool:
+    """Whether the number of the model or the measures at this path can have this value."""
+    try:
+        with_numbers((scenario.model, *scenario.measures), {path: value})
+    except InputError:
+        return False
+    return True
+
+
+def checked_unknowns(
+    unknown: Any, scenario: Scenario, counts: CaseCounts, of_counts: Sequence[str] = OF_COUNTS
+) -> dict[str, Unknown]:
     if not isinstance(unknown, Mapping) or not unknown:
         raise ArgumentError(
             "unknown",
@@ -49,13 +113,17 @@ def checked_unknowns(unknown: Any, scenario: Scenario, counts: CaseCounts) -> di
         )
     model, owners = scenario.model, (scenario.model, *scenario.measures)
     has_r0 = model._has(Feature.CONTINUOUS_TIME) and not model._has(Feature.ENDLESS)
-    further, found = ["r0"] * has_r0 + [*OF_COUNTS], dict[str, Unknown]()
+    further, found = ["r0"] * has_r0 + [*of_counts], dict[str, Unknown]()
     taken = [*further, *VARIABLES, "time", "date", "sample"]
     for name, ends in unknown.items():
-        own = Unknown(*_checked_range(name, ends, counts))
+        own = _checked_prior(name, ends, counts)
         if name not in further:
             number = find_number(name, numbers_in(owners), taken, further)
             own = own._replace(path=number.path, is_whole=number.is_whole)
+            if own.distribution and own.is_whole:
+                own = own._replace(low=max(1, round(own.low)), high=max(2, round(own.high)))
+            elif own.distribution and own.low < 1 and not takes(scenario, own.path, own.high):
+                own = own._replace(high=1.0)  # it is a probability
             for end in own.low, own.high:
                 try:
                     with_numbers(owners, {own.path: end})
@@ -71,21 +139,43 @@ def checked_unknowns(unknown: Any, scenario: Scenario, counts: CaseCounts) -> di
     return found
 
 
-def _checked_range(name: Any, ends: Any, counts: CaseCounts) -> tuple[float, float]:
+def _checked_prior(name: Any, ends: Any, counts: CaseCounts) -> Unknown:
+    if isinstance(ends, Period):
+        return _checked_distribution(name, ends)
     check = {"began": counts.time_of, "reporting": checks.probability, "r0": checks.non_negative}
+    check |= {"dispersion": checks.positive}
     pair = isinstance(ends, list | tuple | np.ndarray) and len(ends) == 2
     if pair:
         low, high = (check.get(name, checks.finite)(f"An end of {name}", end) for end in ends)
     if not pair or low >= high:
         raise InputError(
-            f"The range of {name} is {checks.shown(ends)}; give two ends, the lower one first."
+            f"The range of {name} is {checks.shown(ends)}; give two ends, the lower one first, or "
+            "a distribution such as Gamma(mean, sd)."
         )
-    return low, high
+    return Unknown(low, high)
+
+
+def _checked_distribution(name: Any, distribution: Period) -> Unknown:
+    if name == "began":
+        raise InputError(f"The prior of began is {distribution}; give its first and last day.")
+    if (
+        isinstance(distribution, Fixed)
+        or any(distribution._axes())
+        or any(distribution._attributes())
+    ):
+        raise InputError(
+            f"The prior of {name} is {distribution}; give an Exponential, Gamma, LogNormal or "
+            "Weibull of plain numbers. A known value belongs in the model."
+        )
+    low, high = quantiles(distribution, np.array([_CUT, 1 - _CUT])).clip(1e-300).tolist()
+    if name == "reporting":
+        low, high = checks.probability("The lower end of reporting", low), min(high, 1.0)
+    return Unknown(low, high, distribution=distribution)
 
 
 @dataclass(frozen=True)
 class Prior:
-    """Every value in the ranges is equally likely. An unknown R0 is simulated through its rate."""
+    """A point has a place from 0 to 1 for each unknown. An unknown R0 acts through its rate."""
 
     scenario: Scenario
     unknowns: dict[str, Unknown]
@@ -97,6 +187,12 @@ class Prior:
         own = {name: unknown.path for name, unknown in self.unknowns.items() if unknown.path}
         return own | ({"rate": RATE} if "r0" in self.unknowns else {})
 
+    @property
+    def record(self) -> dict[str, Any]:
+        """As a job keeps it."""
+        priors = {name: own.distribution or own[:2] for name, own in self.unknowns.items()}
+        return {"unknown": priors, "paths": self.paths}
+
     def values(self, points: Floats) -> dict[str, Floats]:
         values = _values(self.unknowns, points)
         if "r0" in values:
@@ -106,11 +202,23 @@ class Prior:
     def scenario_at(self, values: Mapping[str, Floats], row: int) -> Scenario:
         return scenario_at(self.scenario, self.paths, values, row)
 
+    def scenarios_across(self) -> list[Scenario]:
+        """At both ends and in the middle, since a value there may do more than the placeholder."""
+        values = _values(self.unknowns, np.repeat([[0], [0.5], [1]], len(self.unknowns), axis=1))
+        paths = {name: unknown.path for name, unknown in self.unknowns.items() if unknown.path}
+        return [scenario_at(self.scenario, paths, values, row) for row in range(3)]
+
     def on(self, where: Any) -> "Prior":
         """Ready to turn R0 into a rate. That is slow with weights, so it is done on a grid."""
         from scipy.interpolate import RegularGridInterpolator
 
         paths = {name: own.path for name, own in self.unknowns.items() if own.path[:1] == (0,)}
+        if (own := self.unknowns["r0"]).distribution:  # its tail may pass what the network allows
+            fastest = with_numbers(self.scenario.model, {RATE[1:]: _HUGE_RATE})
+            highest = 0.9 * float(theory.reproduction_number(where, fastest))
+            if own.low < highest < own.high:
+                cut = replace(self, unknowns=self.unknowns | {"r0": own._replace(high=highest)})
+                return cut.on(where)
 
         @cache
         def log_ratio(*point: float) -> float:

@@ -13,6 +13,7 @@ from ...engines.beginning import Start, is_random
 from ...engines.block import Arrays, Block
 from ...engines.engine import Output
 from ...engines.lanes.choice import features_in
+from ...engines.present import Present
 from ...engines.site import features_of
 from ...engines.table import can_give, choose
 from ...kernels import batch as tally
@@ -54,6 +55,12 @@ class SizeStudy:
     groups: Groups | None = None  # each grid point then has a further row for each group
 
     @cached_property
+    def edges(self) -> Array:
+        """Of the bins of size. An outbreak under way may infect nobody else."""
+        edges = bin_edges(self.n_nodes)
+        return np.append(0, edges) if isinstance(self.start, Present) else edges
+
+    @cached_property
     def _cut(self) -> int:
         return largest_minor(self.major, self.n_nodes)
 
@@ -74,7 +81,7 @@ class SizeStudy:
         return 8 * (tally.TALLY_COLUMNS + 3 * len(_COLUMNS)) * n_rows
 
     def __call__(self, block: Block) -> Arrays:
-        block, edges = block.comparing(), bin_edges(self.n_nodes)
+        block, edges = block.comparing(), self.edges
         limit = self._cut if self.only_probability and self.major_by == "infected" else None
         n_rows = len(self.scenarios) * (1 + self._n_groups)
         mean, squares = np.empty((2, n_rows, len(_COLUMNS)))

@@ -1,0 +1,1 @@
+"""The adapter of the Markov chain over histories."""
