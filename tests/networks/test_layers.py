@@ -182,7 +182,7 @@ def test_dated_cases_say_which_day_it_is():
 
 
 def test_what_has_no_clock_refuses_days_and_the_theory_says_that_it_takes_means():
-    with pytest.raises(hs.InputError, match=r"a layer's days.*network.merged"):
+    with pytest.raises(hs.InputError, match=r"a layer's days.*merged"):
         hs.outbreak_sizes(town(), hs.DiscreteSIR(0.5))
     with pytest.raises(hs.InputError, match="same at all times"):
         hs.simulate(town().merged(), hs.SIR(1, 1), start_time=2)

@@ -34,7 +34,7 @@ def synergy(
         The first exposure that is boosted; by default the 2nd.
     """
     from ..answers.synergy import synergy_answer
-    from ..findings.reinforcement import find_reinforcement
+    from ..findings.reinforcement import find_reinforcement, on_bare_links
 
     refuse_unused("synergy counts exposures, whatever their weight", weight=reading.weight)
     refuse_unused("synergy has no time", timed=reading.timed)
@@ -47,8 +47,15 @@ def synergy(
         refuse_unused("--transmissibility is all that synergy needs", disease=disease.file)
     parsed = disease.parsed()
     with studying(network, reading, running, output, major=major) as study:
+        if has_layers := bool(getattr(study.source, "layers", ())):
+            reason = "synergy takes the links of one network from a population"
+            refuse_unused(reason, networks=study.job.networks > 1)
+            refuse_unused("synergy has no time", start_time=running.start_time)
+            study = on_bare_links(study)
         grid = parsed.chances(study.degrees) if parsed.given else None
         measures = vaccinating.measures(study.source)
         found = find_reinforcement(study, grid, boosts, measures, **given(exposures=exposures))
         answer = synergy_answer(study, measures, found)
+    if has_layers:
+        answer.notes.append("Every link counts the same here, whatever its layers, weight or days.")
     output.give(answer)

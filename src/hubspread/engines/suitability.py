@@ -32,18 +32,18 @@ def check_network(
 ) -> None:
     """Refuse what has no meaning on this network, so that no option is left without effect."""
     features, model, example = features_of(source), scenarios[0].model, example_of(source)
-    if Feature.WEEKDAYS in features and model._has(Feature.GENERATIONS):
-        remedy = spelled("network.merged()", "layers without days")
-        raise InputError(
-            f"{type(model).__name__} counts generations and has no clock, so a layer's days have "
-            f"no meaning for it; use a continuous-time model such as SIR, or {remedy}."
-        )
     if Feature.TIMED_CONTACTS not in features:
         _check_weights(example, list(dict.fromkeys(scenario.model for scenario in scenarios)))
     elif model._has(Feature.GENERATIONS):
         raise InputError(
             f"{type(model).__name__} counts generations and has no clock, so timed contacts have "
             "no meaning for it; use a continuous-time model such as SIR, or contacts.merged()."
+        )
+    if Feature.WEEKDAYS in features and model._has(Feature.GENERATIONS):
+        remedy = spelled("a fixed network's merged()", "layers without days")
+        raise InputError(
+            f"{type(model).__name__} counts generations and has no clock, so a layer's days have "
+            f"no meaning for it; use a continuous-time model such as SIR, or {remedy}."
         )
     for scenario in scenarios:
         for part in scenario.model, *scenario.measures:
@@ -111,9 +111,13 @@ def _check_weights(source: Network | RandomNetwork, models: Sequence[Model]) -> 
     if models[0]._has(Feature.SHARE_OF_NEIGHBOURS):
         return
     if models[0]._has(Feature.REINFORCEMENT):
+        remedy = f"read the network without {option('weight')}"
+        if source.layers:
+            bare = "Network.from_edges(network.edges(), nodes=network.labels)"
+            remedy = f"give the links without their layers{spelled(f', as {bare}', '')}"
         raise InputError(
             f"{type(models[0]).__name__} counts exposures, so it gives no meaning to link weights; "
-            f"read the network without {option('weight')}."
+            f"{remedy}."
         )
     weights = source._adjacency.weights
     # Minus the logarithm of the chance that a typical link of weight 1 does not transmit.

@@ -23,6 +23,7 @@ from ..base.streams import resolve_seed
 from ..engines.beginning import as_start, count_index_cases
 from ..engines.site import features_of, is_lazy
 from ..models.features import Feature
+from ..networks.drawn import DrawnNetwork
 from ..networks.generators import RandomNetwork
 from ..results.major import largest_minor, major_fraction
 from ..runs.checkpoints import claimed
@@ -154,9 +155,8 @@ class Study:
     @property
     def degrees(self) -> Any:
         """What the theory is given: one drawn network can differ much from its law."""
-        return (
-            self.source if self.is_lazy or self.is_timed or self.job.networks > 1 else self.network
-        )
+        has_law = self.job.networks > 1 and not isinstance(self.source, DrawnNetwork)
+        return self.source if self.is_lazy or self.is_timed or has_law else self.network
 
     def runs(self, cost: float = 1) -> int:
         """The runs on each network: those asked for, or as many as its size allows.
