@@ -23,6 +23,11 @@ def drawn(exponent, **options):
     return lambda x: hs.ConfigurationModel(hs.PowerLaw(exponent, 2), x.size, **options).sample(1)
 
 
+def population(*layers):
+    named = {f"layer {number}": layer for number, layer in enumerate(layers)}
+    return lambda x: hs.epidemic_curves(hs.Population("nodes.csv", named), SIR, runs=5, **ONE)
+
+
 def passing(formula, *given):
     return lambda x: formula(x.net, *given, method="message-passing")
 
@@ -40,6 +45,10 @@ IN_PYTHON = {
     "largest component": lambda x: x.net.largest_component(),
     "erased pairing": drawn(2.1),
     "simple pairing": drawn(2.1, pairing="simple"),
+    "generate_people": lambda x: hs.generate_people(x.size, seed=1),
+    "population, roster": population(hs.Groups("class", days="Mon-Fri"), hs.Groups(contacts=4)),
+    "population, mixing": population(hs.Mixing("age", [[3, 4], [1, 5]], bands=[0, 18])),
+    "network family": lambda x: hs.outbreak_sizes(hs.NetworkFamily([x.net] * 2), SIR, **FEW),
     "sizes, discrete": sizes(DISCRETE),
     "sizes, in lanes": sizes(SIR, runs=1024),
     "sizes, curve": sizes(CURVE, start=None),
@@ -78,6 +87,7 @@ IN_PYTHON = {
     "epidemic_curves": lambda x: hs.epidemic_curves(x.net, SEIR, **FEW),
     "epidemic_curves, by role": lambda x: hs.epidemic_curves(x.net, SEIR, by="role", **FEW),
     "endemic_state": lambda x: hs.endemic_state(x.net, hs.SIS(0.4, 4), runs=2, **ONE),
+    "secondary_cases": lambda x: hs.secondary_cases(x.net, SEIR, **FEW),
     "simulate": lambda x: hs.simulate(x.net, SEIR, start=hs.LargestHub(), seed=1).to_dataframe(),
     "fit": lambda x: hs.fit(x.net, SIR, **COUNTS, samples=50, runs=1000, **ONE),
     "theory, final size": lambda x: theory.final_size(x.net, CURVE),
