@@ -115,3 +115,14 @@ def test_ctrl_c_ends_the_process(work, tmp_path):
             process.kill()
     assert (process.returncode, err.strip()) == (130, "Interrupted.")
     assert not list(tmp_path.iterdir())
+
+
+def test_info_on_a_plain_file_loads_no_library_for_tables_or_figures(tmp_path):
+    (tmp_path / "net.csv").write_text("source,target\na,b\nb,c\n")
+    script = (
+        "import sys; from hubspread.cli.app import run\n"
+        "assert run(['info', 'net.csv']) == 0\n"
+        "print('loaded:', *sorted({'pandas', 'xarray', 'matplotlib'} & set(sys.modules)))"
+    )
+    out, err = python("-c", script, cwd=tmp_path).communicate(timeout=120)
+    assert out.splitlines()[-1:] == ["loaded:"], err

@@ -1,6 +1,5 @@
 """Who mixes with whom, and which groups does an outbreak hit?"""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ import hubspread as hs
 from ..base.text import shortened
 from ..base.words import amount, counted
 from ..findings.groups import GroupSizes, share_within
-from ..networks.groups import as_text, groups_by, mixing_matrix
-from ..plot.groups import MOST_GROUPS
+from ..networks.groups import MOST_GROUPS, as_text, groups_by, mixing_matrix
 from .answer import Answer, columns_of
 from .basis import about
 
@@ -77,7 +75,7 @@ def add_mixing(answer: Answer, source: hs.Network | hs.Contacts, by: str) -> Non
         )
         answer.add_rows(title, ["Group ", "Members ", *names], cells)
     if len(names) <= MOST_GROUPS:
-        answer.add_figure("mixing", partial(hs.plot.mixing, network, by))
+        answer.add_figure("mixing", lambda ax: hs.plot.mixing(network, by, ax=ax))
 
 
 def add_group_sizes(answer: Answer, found: GroupSizes) -> None:

@@ -1,4 +1,7 @@
-"""What does the network hold?"""
+"""What does the network hold?
+
+The parts that need pandas or xarray are imported only for a network that has use for them.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -10,12 +13,8 @@ import hubspread as hs
 from ..base.spelling import option
 from ..base.words import counted, percent
 from ..engines.campaigns import total_weights
-from ..findings.groups import likely_grouping
 from ..findings.study import merged
 from .answer import Answer
-from .contacts import add_activity
-from .groups import add_attributes, add_mixing
-from .layers import add_layers
 
 _OF_RESULTS = "risk", "outbreak_size"  # columns that follow those of `about_nodes`
 
@@ -49,8 +48,13 @@ def what_it_holds(source: hs.Network | hs.Contacts) -> Answer:
     facts |= {"directed": network.directed, "weighted": weights is not None}
     answer = Answer([summary], list(network.notes), facts, "What was read")
     answer.add_list("Counts", dict(counts.values()))
-    add_layers(answer, network)
+    if network.layers:
+        from .layers import add_layers
+
+        add_layers(answer, network)
     if isinstance(source, hs.Contacts):
+        from .contacts import add_activity
+
         add_activity(answer, source)
         answer.notes.append("A link's weight is the share of the time that its pair is in contact.")
     return answer
@@ -59,6 +63,11 @@ def what_it_holds(source: hs.Network | hs.Contacts) -> Answer:
 def what_was_read(source: hs.Network | hs.Contacts, by: str | None = None) -> Answer:
     """`what_it_holds`, with the attributes and the mixing between groups."""
     answer, network = what_it_holds(source), merged(source)
+    if by is None and not network._attributes.names:
+        return answer
+    from ..findings.groups import likely_grouping
+    from .groups import add_attributes, add_mixing
+
     add_attributes(answer, network)
     if (grouping := likely_grouping(network) if by is None else by) is not None:
         add_mixing(answer, source, grouping)

@@ -9,9 +9,8 @@ import xarray as xr
 import hubspread as hs
 
 from ..models.features import Feature
-from ..networks.groups import groups_by
+from ..networks.groups import MOST_GROUPS, groups_by
 from ..networks.timeline import TimedNetwork
-from ..plot.groups import MOST_GROUPS
 from ..results.major import warn_of_major_start
 from .delays import delay_map, longest_delays
 from .groups import GroupSizes, group_sizes

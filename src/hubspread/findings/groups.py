@@ -8,8 +8,7 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..networks.groups import Groups
-from ..plot.groups import MOST_GROUPS
+from ..networks.groups import MOST_GROUPS, Groups
 from .estimates import share_and_error, with_errors
 from .layers import home_layers
 from .study import Study

@@ -8,10 +8,9 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import xarray as xr
 
 import hubspread as hs
 
@@ -27,6 +26,9 @@ from ..networks.drawn import DrawnNetwork
 from ..networks.generators import RandomNetwork
 from ..results.major import largest_minor, major_fraction
 from ..runs.checkpoints import claimed
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _FORMAT_VERSION = 1
 _RUNS = 2000, 1000, 500, 200, 100
@@ -103,7 +105,7 @@ class Study:
     #: timed contacts without a period are then given one, the ``assumed_repeat``.
     decides: bool = False
     prefix: str = ""  # of the steps' folders in a checkpoint, for a variant of the study
-    results: dict[str, xr.Dataset] = field(default_factory=dict)
+    results: dict[str, "xr.Dataset"] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.n_nodes: int = self.source.n_nodes
@@ -174,7 +176,7 @@ class Study:
 
     def run(
         self, step: str, runs: int | None, verb: Callable[..., Any], /, *given: Any, **named: Any
-    ) -> xr.Dataset:
+    ) -> "xr.Dataset":
         """Call a verb, unless its result is already kept as ``step``."""
         if step not in self.results:
             options = self.job.keywords(self.prefix + step, runs) | named

@@ -10,6 +10,8 @@ from ..base.errors import InputError
 from .network import Network
 
 MISSING = "(missing)"
+#: That a figure or a printed table can show.
+MOST_GROUPS = 28
 
 
 class Groups(NamedTuple):

@@ -10,10 +10,9 @@ from ..analysis.samples import only_over, variable
 from ..base import checks
 from ..base.errors import InputError
 from ..base.text import shortened
-from ..networks.groups import groups_by, mixing_matrix
+from ..networks.groups import MOST_GROUPS, groups_by, mixing_matrix
 from . import style
 
-MOST_GROUPS = 28
 _LINES = "-", "--", ":", "-."
 
 
