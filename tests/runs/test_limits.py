@@ -33,6 +33,15 @@ def test_a_huge_grid_is_refused_before_its_points_are_made(verb, monkeypatch):
         verb(NETWORK, hs.SIR(RATES, 4), hs.Quarantine(RATES))
 
 
+def test_plans_and_secondary_cases_are_refused_as_early(monkeypatch):
+    monkeypatch.delattr(Grid, "scenario_at")
+    monkeypatch.setattr(limits, "memory_limit", lambda: 3 * 2**30)
+    with pytest.raises(hs.InputError, match="The result needs"):
+        hs.compare_plans(NETWORK, hs.SIR(RATES, 4), {"a": None, "b": hs.Quarantine(RATES)})
+    with pytest.raises(hs.InputError, match="The result needs"):
+        hs.secondary_cases(NETWORK, hs.SIR(RATES, 4), hs.Quarantine(RATES))
+
+
 def test_formulas_refuse_a_huge_grid():
     with pytest.raises(hs.InputError, match="1,000,000,000 grid points; give at most 10,000,000"):
         hs.theory.final_size(hs.Poisson(4), hs.SIR(RATES, RATES), hs.Quarantine(RATES))

@@ -131,10 +131,14 @@ def compare_plans(
         )
     grids = plan_grids(disease, plans)
     axes = _shared_axes(grids)
-    scenarios = [grid.scenario_at(point) for point in points_of(axes) for grid in grids.values()]
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    counted, groups = _counted_states(disease, count), groups_by(ensemble.source, by)
+    n_details = (len(groups.names) if groups else 1) * (len(_OUTCOMES) + len(counted))
+    point_bytes = (250 + 24 * n_details) * ensemble.runs * ensemble.networks
+    result_bytes = ensemble.room_for((len(grids), *map(len, axes.values())), point_bytes)
+    scenarios = [grid.scenario_at(point) for point in points_of(axes) for grid in grids.values()]
     # Under quarantine, discrete cases spread one by one: there are no generations to count by.
     timeless = any(Feature.GENERATIONS | Feature.DETECTION in one.features for one in scenarios)
     for name, given in ("until", until), ("by", by):
@@ -144,7 +148,6 @@ def compare_plans(
                 f"is {checks.shown(given)}, but under Quarantine DiscreteSIR has no course in "
                 "time; leave it out, or use a continuous-time model such as SIR.",
             )
-    counted, groups = _counted_states(disease, count), groups_by(ensemble.source, by)
     layers = layers_to_count(ensemble.source, disease)
     end = math.inf if until is None else checks.non_negative("until", until)
     output = Output.TALLIES if timeless else Output.CENSUS
@@ -162,9 +165,7 @@ def compare_plans(
     study = PlanStudy(
         scenarios, ensemble.start, end, output, posterior, fitted, codes, groups, len(layers)
     )
-    n_rows = len(scenarios) * ensemble.runs * ensemble.networks
-    n_details = (len(groups.names) if groups else 1) * (len(_OUTCOMES) + len(counted))
-    with ensemble.open("compare_plans", (250 + 24 * n_details) * n_rows, **job):
+    with ensemble.open("compare_plans", result_bytes, **job):
         noted = join_runs(ensemble.results(study, outbreaks=len(scenarios), by_run=True))
     outcomes = _outcomes(noted["tallies"], scenarios, timeless, ensemble.n_nodes, **cut)
     outcomes |= {x: noted["entered"][..., place].sum(axis=2) for place, x in enumerate(counted)}

@@ -92,13 +92,13 @@ def secondary_cases(
     ensemble = Ensemble(
         network, runs, networks, start, seed, workers, client, checkpoint, progress, start_time
     )
+    n_parts = min(_MOST_PARTS, ensemble.networks if ensemble.networks > 1 else ensemble.runs)
+    result_bytes = ensemble.room_for(grid.shape, 64 * n_parts * max(len(edges), _MOST_BINS))
     scenarios = list(grid.scenarios())
     check_question("secondary_cases", ensemble.source, scenarios, ensemble.start, Output.TRACES)
     one_by_one = not has_clock and any(scenario.controls.detection for scenario in scenarios)
     shared = Feature.DETECTION if one_by_one else PLAIN
     study = _SecondaryStudy(scenarios, ensemble.start, edges, shared)
-    n_parts = min(_MOST_PARTS, ensemble.networks if ensemble.networks > 1 else ensemble.runs)
-    result_bytes = 64 * len(scenarios) * n_parts * max(len(edges), _MOST_BINS)
     job = {"model": model, "measure": grid.measures, "times": edges}
     rows: dict[str, list[Floats]] = {}
     with ensemble.open("secondary_cases", result_bytes, **job):
