@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 from .measuring import interleaved, timed
 from .release import ROOT, released_source
@@ -36,7 +37,11 @@ def first_runs(name, given):
 
 
 def main(folder=None):
-    arguments = {"--help": ["--help"], "report": ["report", "--seed", "1"]}
+    arguments = {
+        "--help": ["--help"],
+        "info": ["info", "small.csv"],
+        "report": ["report", "--seed", "1"],
+    }
     if folder and (enron := folder.resolve() / "email-Enron.txt.gz").exists():
         arguments["report, Enron"] = ["report", enron, "--seed", "1"]
     if folder and (school := folder.resolve() / "primaryschool.csv.gz").exists():
@@ -45,6 +50,7 @@ def main(folder=None):
     for name in arguments.keys() & {"report", "report, school"}:
         first_runs(name, arguments[name])
     with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "small.csv").write_text("source,target\na,b\nb,c\n")
         run = partial(subprocess.check_call, cwd=scratch, **QUIET)
         calls = {name: partial(run, [*COMMAND, *given]) for name, given in arguments.items()}
         for name, call in calls.items():
