@@ -10,7 +10,7 @@ from ..findings.estimates import Estimate, roughly
 from ..findings.people import Exposure, Ranking
 from ..findings.standard_plans import group_noun
 from ..findings.survey import Survey
-from ..networks.groups import Groups
+from ..networks.groups import NodeGroups
 from ..plot.decisions import risk_by_degree, risk_by_group
 from .answer import Answer
 from .basis import about
@@ -41,7 +41,7 @@ def people_section(survey: Survey, exposure: Exposure | None) -> Answer:
     return answer
 
 
-def group_names(survey: Survey, groups: Groups) -> list[str]:
+def group_names(survey: Survey, groups: NodeGroups) -> list[str]:
     if survey.groups is not None:
         return [shortened(name) for name in groups.names]
     return [

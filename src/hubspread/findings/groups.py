@@ -8,7 +8,7 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..networks.groups import MOST_GROUPS, Groups
+from ..networks.groups import MOST_GROUPS, NodeGroups
 from .estimates import share_and_error, with_errors
 from .layers import home_layers
 from .study import Study
@@ -32,7 +32,7 @@ def likely_grouping(network: hs.Network) -> str | None:
     return str(fitting.idxmax()) if len(fitting) else None
 
 
-def share_within(network: hs.Network, groups: Groups) -> tuple[float, float] | None:
+def share_within(network: hs.Network, groups: NodeGroups) -> tuple[float, float] | None:
     """The share of the links' weight that lies within a group, and that under random mixing."""
     links, codes = network._adjacency, groups.codes
     weights = links.weights if network._weighted else np.ones(len(links.neighbours))

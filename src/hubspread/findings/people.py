@@ -14,7 +14,7 @@ import hubspread as hs
 
 from ..engines.campaigns import total_weights
 from ..models.features import Feature
-from ..networks.groups import Groups
+from ..networks.groups import NodeGroups
 from ..results.intervals import share_interval
 from .estimates import Estimate
 from .survey import Survey
@@ -66,7 +66,7 @@ class Exposure:
     by_person: pd.DataFrame | None
     risks: Ranking | None
     starters: Ranking  # by the share that they infect; it may hold only some candidates
-    groups: Groups  # by the survey's attribute, or else by degree
+    groups: NodeGroups  # by the survey's attribute, or else by degree
     by_group: pd.DataFrame | None
     group_risks: Ranking | None
 
@@ -129,7 +129,7 @@ def _tried_starters(survey: Survey, first_look: pd.DataFrame | None) -> Ranking:
     return Ranking.of(table, table, "size")  # all are shown, so their order adds no bias
 
 
-def degree_classes(network: hs.Network) -> Groups:
+def degree_classes(network: hs.Network) -> NodeGroups:
     """A few ranges of the degree, each about as many times wider than the last.
 
     A group's name is its lowest and its highest degree.
@@ -138,4 +138,4 @@ def degree_classes(network: hs.Network) -> Groups:
     starts = np.geomspace(max(degrees.min(), 1), degrees.max() + 1, _CLASSES, endpoint=False)
     _, codes = np.unique(np.digitize(degrees, np.round(starts[1:])), return_inverse=True)
     ends = pd.Series(degrees).groupby(codes).agg(["min", "max"]).to_numpy().tolist()
-    return Groups(ends, codes.astype(np.uint32), np.bincount(codes))
+    return NodeGroups(ends, codes.astype(np.uint32), np.bincount(codes))

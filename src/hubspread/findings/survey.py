@@ -15,7 +15,7 @@ from ..base.errors import ArgumentError, InputError
 from ..base.spelling import option
 from ..models.features import Feature
 from ..models.spreading import check_model, models_with
-from ..networks.groups import Groups, groups_by
+from ..networks.groups import NodeGroups, groups_by
 from ..runs.checkpoints import follow_up
 from .disease import Disease, first_illness
 from .groups import likely_grouping
@@ -62,7 +62,7 @@ class Survey(Study):
         #: An attribute that the user did not name may be private, and is not shown by person.
         self.by_was_given = self.by is not None
         self.by = self.by if self.by_was_given else likely_grouping(self.network)
-        self.groups: Groups | None = groups_by(self.network, self.by)
+        self.groups: NodeGroups | None = groups_by(self.network, self.by)
 
     def _check_disease(self) -> None:
         disease = self.disease

@@ -14,7 +14,7 @@ MISSING = "(missing)"
 MOST_GROUPS = 28
 
 
-class Groups(NamedTuple):
+class NodeGroups(NamedTuple):
     names: list[Any]  # sorted; nodes that lack the attribute form a last group
     codes: Indices  # of each node
     sizes: Integers
@@ -39,7 +39,7 @@ def as_text(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def groups_by(network: Any, attribute: Any) -> Groups | None:
+def groups_by(network: Any, attribute: Any) -> NodeGroups | None:
     if attribute is None:
         return None
     codes, distinct = attribute_of(network, attribute, "by").factorize(sort=True)
@@ -48,10 +48,10 @@ def groups_by(network: Any, attribute: Any) -> Groups | None:
         names = list(map(as_text, names))
         names += [MISSING] * bool((codes < 0).any())
     codes = (codes % len(names)).astype(np.uint32)
-    return Groups(names, codes, np.bincount(codes, minlength=len(names)))
+    return NodeGroups(names, codes, np.bincount(codes, minlength=len(names)))
 
 
-def mixing_matrix(network: Network, groups: Groups) -> Floats:
+def mixing_matrix(network: Network, groups: NodeGroups) -> Floats:
     """The links, or their weight, from one member of each row's group to each column's group."""
     links, count = network._adjacency, len(groups.names)
     cells = groups.codes[links.sources()].astype(np.int64) * count + groups.codes[links.neighbours]

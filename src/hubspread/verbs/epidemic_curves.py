@@ -25,7 +25,7 @@ from ..models.grid import Grid, Scenario, require_generations
 from ..models.measures import Measures
 from ..models.parameters import Values
 from ..models.spreading import Model, check_model, models_with, why_endless
-from ..networks.groups import Groups, groups_by
+from ..networks.groups import NodeGroups, groups_by
 from ..results.variables import GENERATIONS, make_result
 from ..runs.ensemble import Ensemble
 from .parts.each_network import for_each_network
@@ -183,7 +183,7 @@ class _CurveStudy:
     scenarios: list[Scenario]
     start: Start
     times: Floats  # empty: each run finds its own grid
-    groups: Groups | None
+    groups: NodeGroups | None
     counted: int  # as in a `Census`
     n_layers: int
 

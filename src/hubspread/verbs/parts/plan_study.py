@@ -15,7 +15,7 @@ from ...engines.translation import census_width
 from ...kernels.census import CASES
 from ...models.features import PLAIN, Feature
 from ...models.grid import Scenario
-from ...networks.groups import Groups
+from ...networks.groups import NodeGroups
 from .posterior import Posterior
 from .totals import with_lasting_holds_last
 
@@ -31,7 +31,7 @@ class PlanStudy:
     posterior: Posterior | None
     fitted: list[dict[int, int]]  # of each plan; the scenarios repeat the plans at each grid point
     counted: Sequence[int] = ()  # the states whose entries are counted
-    groups: Groups | None = None
+    groups: NodeGroups | None = None
     n_layers: int = 0
 
     def __call__(self, block: Block) -> Arrays:

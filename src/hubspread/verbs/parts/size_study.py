@@ -21,7 +21,7 @@ from ...kernels.histogram import bin_edges
 from ...models.features import Feature
 from ...models.grid import Scenario
 from ...models.starts import RandomNodes
-from ...networks.groups import Groups
+from ...networks.groups import NodeGroups
 from ...results.intervals import unless_unanimous, widest_gap
 from ...results.major import largest_minor
 from ...results.moments import Moments
@@ -52,7 +52,7 @@ class SizeStudy:
     major: float
     major_by: str
     only_probability: bool = False  # a run may then stop as soon as it is major
-    groups: Groups | None = None  # each grid point then has a further row for each group
+    groups: NodeGroups | None = None  # each grid point then has a further row for each group
 
     @cached_property
     def edges(self) -> Array:
