@@ -101,6 +101,24 @@ def test_a_sequence_gets_a_choice_for_each_value_and_the_seed_repeats_it(tmp_pat
     assert [bar.get_width() for bar in bars][:2] == [30, 7]
 
 
+def test_doses_go_where_the_outbreak_under_way_is_heading():
+    """Two chains leave the cases, and only one leads to a crowd. A hub stands apart."""
+    graph = nx.disjoint_union(nx.lollipop_graph(12, 10), nx.star_graph(20))
+    flu, today = hs.SEIR(1, hs.Gamma(2, 1), hs.Gamma(3, 1)), {"start": hs.Today(), "seed": 1}
+    past = hs.reconstruct(graph, flu, cases={17: 0, 16: 2}, samples=200, sweeps=2000, seed=1)
+    result = hs.choose_nodes(graph, past, n=1, **today)
+    plans = {str(node): hs.Vaccination([node]) for node in (*range(10, 16), 18, 19, 22)}
+    each = hs.compare_plans(graph, past, plans, runs=2000, **today).sel(outcome="infections")
+    chosen = each.sel(plan=str(result.node.item()))
+    assert chosen.average <= each.average.min() + 2 * chosen.average_se
+    assert_agree(estimate(result.sel(rule="chosen"), "infections"), estimate(chosen, "average"))
+    assert result.advantage_low.sel(rule="degree") > 5
+    assert hs.best_plan(graph, past, plans, **today).best == chosen.plan.item()
+    # A dose does not cure those who are already infected.
+    nothing = hs.compare_plans(graph, past, {"No": None, "Cases": hs.Vaccination([16])}, **today)
+    assert not nothing.difference.sel(outcome="infections").any()
+
+
 def test_fewer_doses_than_by_degree_on_hep_th(public_networks):
     network, model = hs.read_network(public_networks / "hep-th.graph"), hs.DiscreteSIR(0.3)
     doses = hs.Vaccination(hs.choose_nodes(network, model, n=192, seed=1).node.values)

@@ -34,7 +34,7 @@ def as_start(start: Any) -> Start:
     if isinstance(start, Today):
         raise InputError(
             "start is Today(), which this does not take. Give it to epidemic_curves, "
-            "outbreak_sizes, node_risks or compare_plans."
+            "outbreak_sizes, node_risks, compare_plans, best_plan or choose_nodes."
         )
     if not (isinstance(start, dict | Table) and all(isinstance(state, str) for state in start)):
         return RandomNodes() if start is None else _as_nodes(start, "start")

@@ -21,8 +21,10 @@ from ..runs.jobs import describe
 from .compare_plans import _estimates
 from .parts.plan_race import Goal, PlanRace
 from .parts.posterior import Posterior
+from .parts.today import from_today
 
 
+@from_today
 def best_plan(
     network: Any,
     model: Model | xr.Dataset,

@@ -13,10 +13,11 @@ from ..base.errors import ArgumentError
 from ..base.files import PathLike
 from ..base.spelling import option
 from ..engines.beginning import Start
-from ..engines.block import Arrays
+from ..engines.block import Arrays, Block, Workspace
 from ..engines.choosing.question import WORK, NodeQuestion, candidates
 from ..engines.engine import Output
-from ..engines.site import Site, open_site
+from ..engines.present import Present
+from ..engines.site import Site, open_site, runs_key
 from ..engines.table import check_question
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario
@@ -33,12 +34,14 @@ from .parts.each_network import for_each_network
 from .parts.node_race import NodeRace, NodeStudy
 from .parts.one_run import checked_until
 from .parts.posterior import Posterior
+from .parts.today import from_today
 
 _RULES = ["chosen", "degree", "random"]
 _FEWEST_RUNS, _USUAL_RUNS = 100, 1000
 
 
 @for_each_network
+@from_today
 def choose_nodes(
     network: Any,
     model: Model | xr.Dataset,
@@ -68,8 +71,8 @@ def choose_nodes(
     Parameters
     ----------
     model
-        Any model, or a result of `fit`. The choice is then made for the fit's median values, and
-        measured on all its samples.
+        Any model, or a result of `fit` or `reconstruct`. Lists are then proposed for its median
+        values, and the choice is measured on all its samples.
     measure
         The plan that is in force anyway. Whoever it surely makes immune is not chosen.
     aim
@@ -84,7 +87,8 @@ def choose_nodes(
         The fresh runs for each rule; by default 1,000, and down to 100 if outbreaks are very
         large. More than 1,000 also make the race longer.
     start
-        The known cases to vaccinate around; by default anyone may be the index case.
+        The known cases to vaccinate around; by default anyone may be the index case. With
+        `Today()`, the doses go into the outbreak under way, and only later infections count.
 
     Returns
     -------
@@ -134,9 +138,10 @@ def choose_nodes(
     ):
         site = open_site(ensemble.source, ensemble.seed, 0)
         assert isinstance(site, Site)
-        races = []
+        own_start, races = None if seeds else ensemble.start, []
+        if isinstance(own_start, Present):
+            own_start = own_start.on(Block(site, runs_key(ensemble.seed, 0), range(0), Workspace()))
         for point, scenario in enumerate(scenarios):
-            own_start = None if seeds else ensemble.start
             order, susceptible = _who_may_be_chosen(site, scenario, own_start, among, n)
             question = NodeQuestion(scenario, own_start, end, efficacy, n, order, susceptible)
             races.append(NodeRace(ensemble, site, question, str(point)))
