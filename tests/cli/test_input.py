@@ -136,3 +136,9 @@ def test_a_cut_below_the_index_cases_is_warned_of_once(cli, command):
     (warning,) = cli(f"{line} random:20% --major 0.1").err.splitlines()
     assert "--major" in warning
     assert cli(f"{line} random:20%").err == ""
+
+
+def test_the_rows_that_an_error_shows_stand_on_lines_of_their_own(cli):
+    Path("far.csv").write_text("source,target,distance\na,b,7\nb,c,9\n")
+    lines = cli("info far.csv --where 'distance < 2'", status=2).err.splitlines()
+    assert [line.split() for line in lines[2:4]] == [["a", "b", "7"], ["b", "c", "9"]]

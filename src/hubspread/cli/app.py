@@ -115,7 +115,9 @@ def run(arguments: Sequence[str]) -> int:
         message = "The machine ran out of memory. Use fewer --workers or --runs."
     else:
         return 0
-    tell(f"Error: {message}")
+    opening, *further = message.split("\n")  # a message may show the first rows of a table
+    for line in f"Error: {opening}", *(f"  {line}" for line in further):
+        tell(line)
     return _BAD_INPUT
 
 
