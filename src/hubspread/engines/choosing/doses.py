@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from ...base.arrays import Floats, Integers
 from ...base.streams import stream_key
-from ...kernels.choosing.clusters import Clusters, give_back
+from ...kernels.choosing.clusters import SampledClusters, give_back
 from ...networks.adjacency import Adjacency
 from ..block import Block
 from .link_model import LinkModel
@@ -32,7 +32,7 @@ def by_clusters(
     n_samples = 1 if np.isin(chances.weights, (0, 1)).all() else n_samples
     rng, dosed = np.random.default_rng([int(block.key), steepness]), question.order
     for turn in range(int(np.clip(WORK / size / (n_samples + 8), 1, _MOST_PASSES))):
-        clusters = Clusters(
+        clusters = SampledClusters(
             chances,
             stream_key(int(block.key), steepness, turn),
             np.full((n_nodes, n_samples), -1, np.int32),
@@ -59,7 +59,9 @@ def _both_ways(block: Block, chances: Adjacency) -> Adjacency:
     return Adjacency(both.indptr.astype(np.uint32), both.indices.astype(np.uint32), both.data)
 
 
-def _order_of_return(block: Block, clusters: Clusters, dosed: Integers, costs: Floats) -> Integers:
+def _order_of_return(
+    block: Block, clusters: SampledClusters, dosed: Integers, costs: Floats
+) -> Integers:
     """The last comes first. A cost is worked out again only when it seems among the lowest."""
     returned = []
     while len(dosed):

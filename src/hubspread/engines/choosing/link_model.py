@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.arrays import Array, Floats
 from ...base.errors import NoFormulaError
-from ...kernels.choosing.searches import Cases, FlowGraph, add_savings
+from ...kernels.choosing.searches import FlowGraph, KnownCases, add_savings
 from ...models.features import Feature
 from ...models.parameters import Table
 from ...models.per_node import node_values
@@ -35,7 +35,7 @@ _MOST_SAMPLES = 4096
 @dataclass(frozen=True, eq=False)
 class LinkModel:
     chances: Adjacency  # a link's weight is its chance
-    cases: Cases
+    cases: KnownCases
     immune: Array
 
     def savings(
@@ -112,14 +112,14 @@ def _link_chances(site: Site, model: Model) -> tuple[Floats, bool]:
     return -np.expm1(-hazards * site.n_nodes / (hazards.sum() or 1)), False
 
 
-def _cases(site: Site, question: NodeQuestion) -> Cases:
+def _cases(site: Site, question: NodeQuestion) -> KnownCases:
     start, model = question.start, question.scenario.model
     if isinstance(start, Present):
         offsets, placed = start._nodes
         is_ill = is_in(placed, model, model._disease._flow.ill)
-        return Cases(np.append(0, is_ill.cumsum())[offsets], placed["node"][is_ill], 0)
+        return KnownCases(np.append(0, is_ill.cumsum())[offsets], placed["node"][is_ill], 0)
     if start is None:
         named, n_random = question.order[: question.n].astype(np.uint32), 0
     else:
         named, n_random, _ = index_cases(site, start, model)
-    return Cases(np.array([0, len(named)]), named, n_random)
+    return KnownCases(np.array([0, len(named)]), named, n_random)

@@ -20,7 +20,7 @@ from ...networks.adjacency import Adjacency
 from ..rows import row_of
 
 
-class Clusters(NamedTuple):
+class SampledClusters(NamedTuple):
     chances: Adjacency  # undirected; a link's weight is its chance
     key: Key
     parents: Array  # node, sample: minus its cluster's size for a root
@@ -42,7 +42,7 @@ def _root(parents: Array, node: Any, sample: int) -> Any:
 
 
 @helper
-def _cost_of_return(clusters: Clusters, n_links: int) -> float:
+def _cost_of_return(clusters: SampledClusters, n_links: int) -> float:
     """The mean rise of the squared sizes, if clusters of size c join with chances q."""
     (_, neighbours, chances), _, parents, _, links, roots, reached = clusters
     cost = 0.0
@@ -60,7 +60,7 @@ def _cost_of_return(clusters: Clusters, n_links: int) -> float:
 
 
 @helper
-def _join(clusters: Clusters, node: Any, n_links: int) -> None:
+def _join(clusters: SampledClusters, node: Any, n_links: int) -> None:
     (_, neighbours, chances), key, parents, _, links, _, _ = clusters
     for place in range(n_links):
         link, coins = links[place], bits(key, links[place])
@@ -79,7 +79,7 @@ def _join(clusters: Clusters, node: Any, n_links: int) -> None:
 
 @lean_kernel
 def give_back(
-    clusters: Clusters, nodes: Integers, limit: float, costs: Floats, stop: Flags
+    clusters: SampledClusters, nodes: Integers, limit: float, costs: Floats, stop: Flags
 ) -> None:
     """Give back each of these doses that costs at most ``limit``, and note the others' costs."""
     offsets, neighbours, chances = clusters.chances

@@ -17,7 +17,7 @@ from ..rows import look_ahead, row_of
 WORK_OF_A_NODE = 16
 
 
-class Cases(NamedTuple):
+class KnownCases(NamedTuple):
     """Samples take these sets of known cases in turn, and add random ones."""
 
     offsets: Integers
@@ -38,7 +38,7 @@ class FlowGraph(NamedTuple):
 @lean_kernel
 def add_savings(
     chances: Adjacency,
-    cases: Cases,
+    cases: KnownCases,
     dosed: Flags,
     thinning: float,
     key: Key,
@@ -81,7 +81,7 @@ def _reach(flow: FlowGraph, node: Any, place: int, source: int) -> int:
 
 @inlined
 def _place_cases(
-    cases: Cases, sample: int, dosed: Flags, key: Key, flow: FlowGraph
+    cases: KnownCases, sample: int, dosed: Flags, key: Key, flow: FlowGraph
 ) -> tuple[int, int]:
     turn, count, tries = sample % (len(cases.offsets) - 1), 1, 0
     for place in range(cases.offsets[turn], cases.offsets[turn + 1]):
