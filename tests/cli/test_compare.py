@@ -118,6 +118,12 @@ def test_the_best_plan_for_a_budget(cli):
     assert cli.json(f"{STAR} {CERTAIN} {cheapest}")["best"] == "The hub"
 
 
+def test_a_limit_inside_the_interval_is_pointed_out(cli):
+    """No outbreak in 50 runs leaves room for a chance of 1%."""
+    answer = cli.json(f"{STAR} {CERTAIN} --budget outbreak_probability=1%,doses=1")
+    assert (answer["best"], answer["unclear_limits"]) == ("The hub", ["outbreak_probability"])
+
+
 def test_it_says_when_no_plan_fits(cli):
     printed = cli(f"{STAR} {CERTAIN} --budget infections=0.5 --json")
     assert json.loads(printed.out)["best"] is None

@@ -74,7 +74,7 @@ def best_plan_answer(study: Study, model: Any, choice: PlanChoice) -> Answer:
     least = _LEAST.get(aim) or f"fewest {heading_of(aim)[0].lower()}{heading_of(aim)[1:]}"
     answer.facts |= {"best": choice.best, "tied": choice.tied, "n_runs": choice.n_runs}
     answer.facts |= {"budget": dict(choice.budget), "minimise": choice.minimise}
-    answer.facts["may_exceed"] = choice.may_exceed
+    answer.facts["unclear_limits"] = choice.unclear_limits
     costs = costs_told(finalists, first)
     opening = "No plan is within the budget. The closest is"
     if choice.best is not None:
@@ -88,9 +88,12 @@ def best_plan_answer(study: Study, model: Any, choice: PlanChoice) -> Answer:
     )
     if choice.budget:
         answer.add_points("Beside the budget:", (_against_limit(choice, x) for x in choice.budget))
-    if tied := choice.tied:
-        more = f", and {counted(len(tied) - _NAMED, 'other')}" * (len(tied) > _NAMED)
-        answer.sentences.append(f"These runs cannot tell it from {quoted(*tied[:_NAMED])}{more}.")
+    if choice.tied:
+        answer.sentences.append(f"These runs cannot tell it from {_some_of(choice.tied)}.")
+    if choice.best and choice.over_budget:
+        answer.sentences.append(
+            f"In the tables, but over the budget: {_some_of(choice.over_budget)}."
+        )
     add_plan_tables(answer, finalists)
     answer.add_figure("choice", partial(hs.plot.choice, finalists.result))
     answer.notes.append(
@@ -102,8 +105,14 @@ def best_plan_answer(study: Study, model: Any, choice: PlanChoice) -> Answer:
     return end(answer, study.varied(job=replace(study.job, runs=choice.runs)))
 
 
+def _some_of(plans: list[str]) -> str:
+    more = f", and {counted(len(plans) - _NAMED, 'other')}" * (len(plans) > _NAMED)
+    return quoted(*plans[:_NAMED]) + more
+
+
 def _against_limit(choice: PlanChoice, outcome: str) -> str:
     form = percent if outcome == "outbreak_probability" else amount
     mean = choice.finalists.average(choice.finalists.baseline, outcome).format(form)
     told = f"{heading_of(outcome)}: {mean}, with a limit of {form(choice.budget[outcome])}."
-    return told + " More runs may show that it is over." * (outcome in choice.may_exceed)
+    is_unclear = outcome in choice.unclear_limits
+    return told + " These runs cannot tell on which side of it the plan lies." * is_unclear

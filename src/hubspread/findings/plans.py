@@ -140,13 +140,15 @@ class PlanChoice:
         return list(result["plan"][result["tied"]].values.tolist())
 
     @property
-    def may_exceed(self) -> list[str]:
-        """The limits that the best plan meets, but not with the whole of its interval."""
-        if (best := self.best) is None:
-            return []
-        return [
-            x for x, limit in self.budget.items() if self.finalists.average(best, x).high > limit
-        ]
+    def over_budget(self) -> list[str]:
+        result = self.finalists.result
+        return list(result["plan"][~result["within_budget"]].values.tolist())
+
+    @property
+    def unclear_limits(self) -> list[str]:
+        """Those that lie inside the first plan's interval, so that more runs may turn a verdict."""
+        means = {x: self.finalists.average(self.finalists.baseline, x) for x in self.budget}
+        return [x for x, limit in self.budget.items() if means[x].low <= limit < means[x].high]
 
     @property
     def n_runs(self) -> int:

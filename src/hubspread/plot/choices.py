@@ -89,6 +89,9 @@ def choice(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         names, stem, result = list(result["plan"].values), "average", result.sel(outcome=goal)
         kinds = [~result["within_budget"], result["plan"] == result.attrs["best"], result["tied"]]
         roles = np.take(list(_ROLES), np.select(kinds, [3, 0, 1], 2))
+        names = [
+            f"{x} (over the budget)" if over else x for x, over in zip(names, kinds[0], strict=True)
+        ]
         bars = [(roles == role, colour, role) for role, colour in _ROLES.items() if role in roles]
     else:
         rules = only_over(variable(result, "infections", "choose_nodes"), "rule")["rule"].values
