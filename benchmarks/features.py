@@ -28,6 +28,12 @@ def population(*layers):
     return lambda x: hs.epidemic_curves(hs.Population("nodes.csv", named), SIR, runs=5, **ONE)
 
 
+def reconstruction(x):
+    """Two linked people are known to be cases."""
+    cases = dict(zip(x.net.edges()[0].tolist(), (1, 4), strict=True))
+    return hs.reconstruct(x.net, hs.SEIR(0.02, 2, 4), cases=cases, today=5, samples=100, **ONE)
+
+
 def passing(formula, *given):
     return lambda x: formula(x.net, *given, method="message-passing")
 
@@ -94,6 +100,10 @@ IN_PYTHON = {
     "secondary_cases": lambda x: hs.secondary_cases(x.net, SEIR, **FEW),
     "simulate": lambda x: hs.simulate(x.net, SEIR, start=hs.LargestHub(), seed=1).to_dataframe(),
     "fit": lambda x: hs.fit(x.net, SIR, **COUNTS, samples=50, runs=1000, **ONE),
+    "reconstruct": reconstruction,
+    "reconstruct, and go on": lambda x: hs.epidemic_curves(
+        x.net, reconstruction(x), start=hs.Today(), runs=50, **ONE
+    ),
     "theory, final size": lambda x: theory.final_size(x.net, CURVE),
     "theory, rate for an R0": lambda x: theory.epidemic.rate_for(x.net, 1.5, 4),
     "theory, R0 on contacts": lambda x: theory.reproduction_number(x.contacts, hs.SIR(3, 4)),
