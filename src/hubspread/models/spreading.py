@@ -396,7 +396,7 @@ def check_model(model: object, question: str, *kinds: type) -> None:
         raise InputError(
             f"model is a result of fit or reconstruct, which {question} does not take as it is. "
             "Give it with start=Today() to epidemic_curves, outbreak_sizes or node_risks, or give "
-            "it to compare_plans."
+            "it to compare_plans, best_plan or choose_nodes."
         )
     if not isinstance(model, kinds):
         names = listed([f"{kind.__name__}(...)" for kind in kinds], "or")

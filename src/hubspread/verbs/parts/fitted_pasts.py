@@ -115,7 +115,7 @@ class FittedPasts:
 
     def __call__(self, block: Block) -> Arrays:
         key = stream_key(int(block.key), _PAST_STREAM)
-        own = replace(block, key=key, start_time=self.start_time, outlasted=[])
+        own = replace(block, key=key, start_time=self.start_time, outlasted=[], last_releases=None)
         placed, held = zip(*map(partial(self._past, own), block.runs), strict=True)
         sizes = np.array([[*map(len, placed)], [*map(len, held)]]).T
         return {"placed": np.concatenate(placed), "held": np.concatenate(held), "sizes": sizes}
