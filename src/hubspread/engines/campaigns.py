@@ -136,10 +136,16 @@ def _ranked_by(site: Site, row: MeasureRow) -> str:
 
 
 def total_weights(network: Network) -> Array:
-    """Of each node's links; without weights, its degree."""
+    """Of each node's links; without weights, its degree.
+
+    They are rounded to 12 digits, so that the order in which links are added up breaks no tie.
+    """
     links = network._adjacency
-    weights = links.weights if network._weighted else None
-    return np.bincount(links.sources(), weights, network.n_nodes)
+    if not network._weighted:
+        return np.bincount(links.sources(), minlength=network.n_nodes)
+    totals = np.bincount(links.sources(), links.weights, network.n_nodes)
+    scales = 10.0 ** (11 - np.floor(np.log10(totals.clip(1e-290, 1e290))))
+    return np.asarray(np.round(totals * scales) / scales)
 
 
 def _scores(site: Site, by: str) -> Array:
