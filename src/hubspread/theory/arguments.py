@@ -110,6 +110,15 @@ def one_draw(obj: Any) -> Any:
     return example_of(obj)
 
 
+def warn_if_weekly(network: Any, quantity: str) -> None:
+    if isinstance(network, Network) and network._is_weekly:
+        warn(
+            f"{quantity} is worked out with each layer's mean weight over the week. Simulations "
+            "keep to its days.",
+            "mean_weight_over_week",
+        )
+
+
 def as_given(obj: Any) -> Any:
     """A graph or a path as a `Network`; distributions, random networks and contacts as they are."""
     from ..formats.convert import as_network
@@ -138,7 +147,9 @@ def as_plain_network(obj: Any) -> Network:
         kind = "directed" if network.directed else "weighted"
         raise NoFormulaError(
             f"The network is {kind}, and the formulas hold for undirected, unweighted networks",
-            "simulate it, or read it without weights and direction.",
+            "simulate it."  # layers add up to weights, however they are read
+            if network.layers
+            else "simulate it, or read it without weights and direction.",
         )
     return network
 

@@ -17,6 +17,7 @@ from ..arguments import (
     as_plain_network,
     for_each_network,
     is_random_network,
+    warn_if_weekly,
 )
 from ..generating import excess_moment
 
@@ -62,6 +63,7 @@ def endemic_threshold(network: Any, *, method: str = "pair") -> Result:
         )
     if method == "pair" or not isinstance(given, Network):
         given = as_plain_network(given)
+    warn_if_weekly(given, "The threshold")
     links, guess = given.to_scipy(), np.ones(given.n_nodes)
     largest = _largest_eigenvalue(links, guess, is_symmetric=not given.directed)
     if method == "eigenvalue" or not largest:

@@ -18,7 +18,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...base.arrays import Array, Floats
-from ...base.errors import ArgumentError, InputError, NoFormulaError, warn
+from ...base.errors import ArgumentError, InputError, NoFormulaError
 from ...models.contagions import DoseResponse, Synergy
 from ...models.features import Feature
 from ...models.grid import Scenario
@@ -26,6 +26,7 @@ from ...models.spreading import Model
 from ...models.vaccinations import RandomVaccination, Vaccination
 from ...networks.contacts import Contacts
 from ...networks.network import Network
+from ..arguments import warn_if_weekly
 from ..roots import falling_root
 from ..setting import only_measure
 from ..vaccination import unvaccinated
@@ -51,12 +52,7 @@ def paths_of(where: Any, model: Model) -> "Paths | TimedPaths | None":
     """None where the degrees alone decide R0."""
     if isinstance(where, Contacts):
         return TimedPaths(where)
-    if isinstance(where, Network) and where._is_weekly:
-        warn(
-            "R0 is worked out with each layer's mean weight over the week. Simulations keep to "
-            "its days.",
-            "mean_weight_over_week",
-        )
+    warn_if_weekly(where, "R0")
     varies = any(model._attributes())
     uneven = isinstance(where, Network) and (where.directed or where._weighted or varies)
     return Paths(where) if uneven else None
