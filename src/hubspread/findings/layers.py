@@ -12,6 +12,7 @@ from ..formats.tables.vocabulary import words
 from .estimates import Estimate, mean_of
 
 _HOME_WORDS = {"home", "homes", "house", "household", "households", "hh", "family", "families"}
+_PUBLIC_WORDS = {"community", "everyone", "everybody", "public", "town", "casual", "strangers"}
 
 
 class LayerFacts(NamedTuple):
@@ -31,6 +32,20 @@ class LayerInfections(NamedTuple):
 def home_layers(network: hs.Network) -> list[str]:
     """The layers whose names say that their links are between people who live together."""
     return [name for name in network.layers if _HOME_WORDS.intersection(words(name))]
+
+
+def untraceable_layers(network: hs.Network) -> list[str]:
+    """The layers that link everybody, or whose names say that they are chance meetings.
+
+    Nobody can name such contacts. If there is no other layer, they are all that tracing has.
+    """
+    n_pairs = network.n_nodes * (network.n_nodes - 1) // (1 if network.directed else 2)
+    names = [
+        layer.name
+        for layer in layer_facts(network)
+        if layer.n_links == n_pairs or _PUBLIC_WORDS.intersection(words(layer.name))
+    ]
+    return names if len(names) < len(network.layers) else []
 
 
 def layer_facts(network: hs.Network) -> list[LayerFacts]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import hubspread as hs
 
-from .layers import home_layers
+from .layers import home_layers, untraceable_layers
 from .survey import Survey
 
 DAYS_AT_HOME, DAYS_TO_ACT, WEEK = 7, 1, 7
@@ -51,7 +51,10 @@ def ways_to_find_cases(survey: Survey) -> list[CaseFinding]:
         testing = by_symptoms if has_symptoms(survey) else _screening(share)
         return [testing, hs.Isolation(DAYS_AT_HOME, leak=leak)]
 
-    tracing = hs.Tracing(TRACED, DAYS_AT_HOME, delay=DAYS_TO_ACT, leak=leak)
+    coverage: float | dict[str, float] = TRACED
+    if left_out := untraceable_layers(survey.network):
+        coverage = {name: TRACED for name in survey.network.layers if name not in left_out}
+    tracing = hs.Tracing(coverage, DAYS_AT_HOME, delay=DAYS_TO_ACT, leak=leak)
     ways = [
         CaseFinding("isolation", "Isolate cases", isolating),
         CaseFinding(

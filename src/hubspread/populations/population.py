@@ -102,7 +102,8 @@ class Population(DrawnNetwork):
         network = Network._from_layers(
             parts, self.n_nodes, self._people.labels, weighted=weighted, directed=directed
         )
-        return replace(network, notes=self.notes, _attributes=self._people.attributes)
+        notes = (*self.notes, caveat) if (caveat := self._caveat_on_people) else self.notes
+        return replace(network, notes=notes, _attributes=self._people.attributes)
 
     @property
     def n_nodes(self) -> int:
@@ -135,6 +136,16 @@ class Population(DrawnNetwork):
     @property
     def _varies(self) -> bool:
         return any(pairs.varies for pairs in self._pairs.values())
+
+    @property
+    def _caveat_on_people(self) -> str:
+        """The people are real, so what one draw says of them may be mistaken for a fact."""
+        if not (drawn := [repr(name) for name, pairs in self._pairs.items() if pairs.varies]):
+            return ""
+        return (
+            f"The links in {listed(drawn)} are drawn at random, so which people stand out is "
+            "partly chance. Before you act on a name, see whether other seeds give it too."
+        )
 
     @cached_property
     def _fingerprint(self) -> str:

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...base.errors import ArgumentError
+from ...base.errors import ArgumentError, warn
 from ...networks.drawn import example_of
 from ...networks.network import Network
+from ...populations.population import Population
 from ...runs.ensemble import Ensemble
 
 
@@ -15,6 +16,8 @@ def require_one_network(ensemble: Ensemble) -> None:
             "networks",
             f"is {ensemble.networks}, but a node belongs to one network; leave networks out.",
         )
+    if isinstance(ensemble.source, Population) and (caveat := ensemble.source._caveat_on_people):
+        warn(caveat, "people_of_one_draw")
 
 
 def node_coordinate(ensemble: Ensemble) -> dict[str, pd.Index]:

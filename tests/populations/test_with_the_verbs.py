@@ -1,0 +1,62 @@
+"""Where populations meet the other features."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hubspread as hs
+from hubspread.findings.layers import untraceable_layers
+
+PEOPLE = pd.DataFrame({"household": np.arange(24) // 3, "class": np.arange(24) % 2})
+HOME = {"home": hs.Groups("household")}
+TOWN = hs.Population(PEOPLE, HOME | {"town": hs.Groups(contacts=4, weight=0.3)})
+FLU = hs.SIR(0.3, 3)
+
+
+@pytest.mark.filterwarnings("ignore::hubspread.HubspreadWarning")
+@pytest.mark.parametrize("runs", [1, 20])
+def test_a_fit_on_a_random_network_goes_on_from_today(runs):
+    unknown = {"rate": (0.1, 1)}
+    fitted = hs.fit(TOWN, FLU, cases={2: 3, 4: 5}, unknown=unknown, samples=20, runs=600, seed=1)
+    plans = {"Nothing": None, "Everyone": hs.RandomVaccination(1)}
+    result = hs.compare_plans(TOWN, fitted, plans, start=hs.Today(), runs=runs, seed=1)
+    assert result.average.sel(plan="Everyone", outcome="infections") == 0
+    assert result.average.sel(plan="Nothing", outcome="infections") <= 24 - 8
+
+
+def test_rounding_breaks_no_tie_between_people_with_the_same_contact():
+    layers = HOME | {"class": hs.Groups("class", weight=0.15), "all": hs.Groups(weight=0.01)}
+    network = hs.Population(PEOPLE.assign(household=np.arange(24) // 4), layers).sample(1)
+    half = hs.TargetedVaccination(0.5)
+    risk = hs.node_risks(network, hs.SIR(100, hs.Fixed(9)), half, runs=400, seed=1).risk
+    assert np.abs(risk - 0.5).max() < 4.5 * 0.5 / np.sqrt(400)
+
+
+def test_results_for_single_people_name_the_layers_that_are_left_to_chance():
+    with pytest.warns(hs.HubspreadWarning, match="links in 'town' are drawn at random"):
+        hs.arrival_times(TOWN, FLU, runs=5, seed=1)
+    assert "links in 'town' are drawn at random" in TOWN.sample(1).notes[-1]
+    with warnings.catch_warnings(action="error"):
+        hs.arrival_times(hs.Population(PEOPLE, HOME), FLU, runs=5, seed=1)
+
+
+def test_the_endemic_threshold_says_that_it_takes_the_mean_over_the_week():
+    weekend = hs.Population(PEOPLE, {"home": hs.Groups("household", days="Sat-Sun")})
+    with pytest.warns(hs.HubspreadWarning, match="mean weight over the week"):
+        threshold = hs.theory.epidemic.endemic_threshold(weekend, method="eigenvalue")
+    assert threshold == pytest.approx(1 / (2 * 2 / 7))
+
+
+@pytest.mark.parametrize(
+    ("layers", "left_out"),
+    [
+        (HOME | {"class": hs.Groups("class")}, []),
+        (HOME | {"hall": hs.Groups(weight=0.01)}, ["hall"]),
+        (HOME | {"Wider community": hs.Groups(contacts=3)}, ["Wider community"]),
+        ({"everyone": hs.Groups()}, []),
+    ],
+)
+def test_the_report_traces_no_chance_meetings(layers, left_out):
+    assert untraceable_layers(hs.Population(PEOPLE, layers).sample(1)) == left_out
