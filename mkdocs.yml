@@ -11,12 +11,14 @@ nav:
   - Overview: index.md
   - Tutorials:
       - A primary school: school.md
+      - Measles under way: hagelloch.md
       - Vaccinate or trace: tutorial.md
       - Gallery: gallery.md
   - How to:
       - Write a report: report.md
       - Compare plans and fit cases: decisions.md
       - Choose nodes and plans: choosing.md
+      - Go on from an outbreak under way: under-way.md
       - Read and write networks: formats.md
       - Use timed contacts and groups: contacts.md
       - Start from a roster or a census: populations.md

@@ -20,6 +20,7 @@ PARTS = (
     "theory",
     "timing_theory",
     "calibration",
+    "reconstruction",
     "commands",
 )
 

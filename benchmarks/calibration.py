@@ -64,7 +64,7 @@ def trials(setting, count, **options):
         result = setting.fit(cases, seed=trial, workers=1, **options)
         ahead = result.cases.isel(time=result.time > setting.ends[-1])
         samples = result.assign(forecast=ahead.sum("time"))
-        ranks.append({name: _rank(samples[name].values, x, rng) for name, x in truth.items()})
+        ranks.append({name: rank_among(samples[name].values, x, rng) for name, x in truth.items()})
         widths.append(
             {
                 name: np.ptp(np.quantile(result[name], [0.05, 0.95])) / np.ptp(ends)
@@ -75,7 +75,7 @@ def trials(setting, count, **options):
     return pd.DataFrame(ranks), pd.DataFrame(widths), warned
 
 
-def _rank(samples, truth, rng):
+def rank_among(samples, truth, rng):
     """Ties, which counts have, are broken at random."""
     return np.mean(samples < truth) + rng.random() * np.mean(samples == truth)
 

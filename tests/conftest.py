@@ -22,3 +22,11 @@ def public_networks():
     if not folder.is_dir():
         pytest.skip("the public networks are absent; set HUBSPREAD_NETWORKS to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def public_outbreaks(public_networks):
+    """The folder of public line lists and counts, which stands beside that of the networks."""
+    if not (folder := public_networks.parent / "outbreaks").is_dir():
+        pytest.skip("the public outbreaks are absent; put their folder beside the networks'")
+    return folder

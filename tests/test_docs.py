@@ -17,7 +17,11 @@ from hubspread.cli.app import run
 
 ROOT = Path(__file__).parents[1]
 SCHOOL, TUTORIAL = ROOT / "docs/school.md", ROOT / "docs/tutorial.md"
-PAGES = [ROOT / "README.md", *sorted({*(ROOT / "docs").rglob("*.md")} - {SCHOOL, TUTORIAL})]
+MEASLES = ROOT / "docs/hagelloch.md"
+PAGES = [
+    ROOT / "README.md",
+    *sorted({*(ROOT / "docs").rglob("*.md")} - {SCHOOL, TUTORIAL, MEASLES}),
+]
 BLOCK = re.compile(r"^( *)```(python|sh)\b[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 
 
@@ -82,6 +86,14 @@ def test_the_school_tutorial_prints_what_it_quotes(public_networks, tmp_path, mo
     assert Path("flu/cases.png").exists()
 
 
+def test_the_measles_tutorial_prints_what_it_quotes(
+    public_outbreaks, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(public_outbreaks / "measles_hagelloch_1861.csv", tmp_path)
+    assert follow(MEASLES, capsys) > 0
+
+
 def test_a_broken_example_is_caught():
     with pytest.raises(ZeroDivisionError):
         run_examples("```python\nx = 0\n```\n\n- Item\n\n  ```python\n  1 / x\n  ```\n", "page")
@@ -99,6 +111,7 @@ def test_a_broken_example_is_caught():
         "synergy",
         "epidemic",
         "fit",
+        "reconstruct",
         "compare",
         "choose",
         "theory",

@@ -37,7 +37,12 @@ def figures():
     plans = {"None": [], AWKWARD: [hs.Screening(3), hs.Isolation(7)]}
     unknown = {"unknown": {"rate": (0.05, 0.3)}, "samples": 100, "runs": 10_000, "seed": 1}
     fitted = hs.fit(small, sir, cases={4: 12, 8: 90}, **unknown)
+    pair = hs.Network.from_edges([(AWKWARD, "b"), ("b", "c")])
+    listed = {"cases": {AWKWARD: "2024-03-01", "c": "2024-03-09"}, "reporting": 0.5}
+    past = hs.reconstruct(pair, sir, **listed, samples=400, sweeps=2000, seed=1)
     return {
+        "hidden_cases": ((past[["new_infections", "new_cases", "observed"]],), {}),
+        "likeliest_tree": ((past.drop_dims(["sample", "time", "quantity", "past", "held"]),), {}),
         "activity": ((timed,), {}),
         "diagram": ((sir,), {}),
         "fitted_cases": ((fitted,), {}),

@@ -228,3 +228,68 @@ def test_a_bare_name_keeps_its_meaning_beside_newer_settings():
         for name in ("delay", "begin", "Isolation.begin", "Screening.delay")
     }
     assert list(paths.values()) == [(1, "delay"), (2, "begin"), (3, "begin"), (2, "delay")]
+
+
+@pytest.mark.parametrize(
+    ("prior", "law"),
+    [
+        (hs.Gamma(0.4, 0.1), stats.gamma(16, scale=0.025)),
+        (hs.Exponential(0.05), stats.expon(scale=0.05)),
+        (hs.LogNormal(0.5, 0.5), stats.lognorm(np.log(2) ** 0.5, scale=0.5 / 2**0.5)),
+    ],
+)
+def test_a_prior_may_be_a_distribution(prior, law):
+    options = {"unknown": {"transmissibility": prior}, "start": 0, "runs": 20_000}
+    result = fit(STAR, hs.DiscreteSIR(0), cases={0: np.nan, 1: 12, 2: 0}, **options)
+    grid = np.linspace(0, 1, 1001)
+    density = law.pdf(grid) * stats.binom.pmf(12, 60, grid)
+    assert_follows(result.transmissibility.values, grid, density, 150)
+    assert "Beforehand" in hs.plot.posterior(result).get_legend_handles_labels()[1]
+
+
+def test_noisy_counts_give_the_exact_posterior_on_a_star():
+    options = {"unknown": {"transmissibility": (0, 1)}, "start": 0, "runs": 20_000}
+    with warnings.catch_warnings(action="ignore"):
+        result = fit(STAR, hs.DiscreteSIR(0), cases={0: np.nan, 1: 8}, dispersion=4, **options)
+    grid, true = np.linspace(0, 1, 1001), np.arange(61)
+    density = stats.nbinom.pmf(8, 4, 4 / (4 + true)) @ stats.binom.pmf(true[:, None], 60, grid)
+    assert_follows(result.transmissibility.values, grid, density, 150)
+
+
+def test_an_unknown_dispersion_tells_rough_counts_from_smooth_ones():
+    smooth = np.array([3, 5, 8, 12, 17, 24, 31, 37, 40, 39, 34, 28, 21, 15])
+    job = {"unknown": {"dispersion": (0.5, 40)}, "start": hs.RandomNodes(3), "runs": 4000}
+    medians = []
+    for counts in smooth, np.rint(smooth * np.resize([0.3, 1.7], 14)):
+        with warnings.catch_warnings(action="ignore"):
+            result = fit(hs.ErdosRenyi(400, 8), hs.SIR(0.1, 4), cases=list(counts), **job)
+        medians.append(result.dispersion.median())
+    assert medians[1] < 8 < 15 < medians[0]
+
+
+def test_counts_of_those_present_give_the_exact_posterior():
+    """Nobody is infected, so each of the 60 index cases is still ill with the same chance."""
+    options = {"unknown": {"infectious_period": (0.5, 10)}, "start": list(range(1, 61))}
+    result = fit(
+        STAR, hs.SIR(0, 1), cases={1: np.nan, 2: 30}, counted="present", runs=20_000, **options
+    )
+    grid = np.linspace(0.5, 10, 1001)
+    assert_follows(
+        result.infectious_period.values, grid, stats.binom.pmf(30, 60, np.exp(-2 / grid)), 150
+    )
+    now = hs.epidemic_curves(
+        STAR, result.isel(sample=slice(20)), times=[0], start=hs.Today(), runs=20
+    )
+    assert (now.n_nodes.sel(state="I") == 30).all()
+
+
+def test_the_boarding_school_gives_the_textbook_values(public_outbreaks):
+    """They are an R0 near 3.7 and an infectious period near 2.2 days, if all boys mix."""
+    cases = hs.read_cases(public_outbreaks / "influenza_england_1978_school.csv", count="in_bed")
+    school = hs.ErdosRenyi(763, 100).sample(1)
+    unknown = {"r0": (1, 8), "infectious_period": (1, 5)}
+    warnings.filterwarnings("ignore", "The estimate of began sits at the upper end")
+    result = fit(school, cases=cases, counted="present", unknown=unknown, runs=20_000)
+    assert result.attrs["fits"]
+    assert result.r0.median() == pytest.approx(3.7, rel=0.1)
+    assert result.infectious_period.median() == pytest.approx(2.2, rel=0.1)

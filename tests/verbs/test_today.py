@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from agreement import assert_agree, estimate, mean_and_error
 from layered import layered_network
+from scipy import stats
 from under_way import REFERENCE, reference_question
 
 import hubspread as hs
@@ -147,3 +148,15 @@ def test_a_fit_keeps_its_holds_and_doses():
 def test_bad_questions(past, question, message):
     with pytest.raises(hs.InputError, match=message):
         question(past)
+
+
+def test_intervals_cover_the_values_that_made_the_list():
+    """The quick version of the benchmark: the truths' ranks among their samples are uniform."""
+    from benchmarks.calibration import coverage
+    from benchmarks.reconstruction import Setting, trials
+
+    count = 20
+    ranks = trials(Setting(hs.ErdosRenyi(20, 4).sample(1), (0.05, 0.4), today=9), count, 1000)
+    for name in "rate", "hidden", "further cases":
+        assert coverage(ranks[name], 0.9) > 0.9 - 3 * np.sqrt(0.09 / count)
+        assert stats.kstest(ranks[name], "uniform").pvalue > 0.001

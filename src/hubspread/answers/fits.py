@@ -13,6 +13,7 @@ import hubspread as hs
 from ..base.words import amount, counted, date_after, days, listed, percent
 from ..findings.estimates import LEVELS, Estimate, rounded
 from ..findings.study import Study
+from ..results.provenance import rebuild
 from ..runs.jobs import describe
 from ..verbs.parts.posterior import Posterior
 from .answer import Answer, columns_of, quantile_columns
@@ -25,6 +26,7 @@ _NAMES = {
     "reporting": "The share of cases that is counted",
     "infectious_period": "The mean infectious period",
     "latent_period": "The mean latent period",
+    "dispersion": "The dispersion of the counts",
 }
 _MOST_ROWS = 8  # of the forecast
 
@@ -35,8 +37,9 @@ def fit_answer(study: Study, result: xr.Dataset) -> Answer:
     names = [str(name) for name in result if result[name].dims == ("sample",)]
     observed = result["observed"].dropna("time")
     total = f"{counted(observed.sum(), 'case')} in {counted(observed.size, 'interval')}"
+    total = counted(observed.size, "count") + " of those present" if "counted" in record else total
     if fits:
-        answer.add_points(f"From {total}:", (_told(result, name) for name in names))
+        answer.add_points(f"From {total}:", (estimate_told(result, name) for name in names))
         answer.sentences += _forecast(answer, result)
     else:
         answer.sentences.append(f"No values in these ranges fit the {total}.")
@@ -66,7 +69,7 @@ def _middle(values: Any) -> Estimate:
     return Estimate(value, low, high)
 
 
-def _told(result: xr.Dataset, name: str) -> str:
+def estimate_told(result: xr.Dataset, name: str) -> str:
     estimate = _middle(result[name])
     if name == "began":
         value, low, high = (_day(result, time) for time in estimate)
@@ -84,12 +87,12 @@ def _day(result: xr.Dataset, time: float) -> str:
     return date_after(last + 1 - math.ceil(result["time"][0]) + time)
 
 
-def _end(result: xr.Dataset, time: float) -> str:
+def last_day_told(result: xr.Dataset, time: float) -> str:
     """The last day of the interval that ends at this time."""
     return _day(result, time - 1e-6) if "date" in result.coords else f"day {time:.10g}"
 
 
-def _cases(values: Any, noun: str = "") -> str:
+def cases_told(values: Any, noun: str = "") -> str:
     low, value, high = map(amount, np.quantile(values, LEVELS, method="nearest"))
     return value + noun + ("" if low == high else f" ({low} to {high})")
 
@@ -103,28 +106,40 @@ def _forecast(answer: Answer, result: xr.Dataset) -> list[str]:
     week = max(1, round(7 * count / (ends[-1] - last)))
     step = week * math.ceil(count / week / _MOST_ROWS)
     places = sorted({*range(step - 1, count, step), count - 1})
+    if "counted" in json.loads(result.attrs["provenance"]):
+        present = [[last_day_told(result, ends[x]), cases_told(ahead[:, x])] for x in places]
+        answer.add_rows("Forecast of the cases present", ["On", "Cases"], present)
+        return [f"On {present[0][0]}, expect to count {present[0][1]}."]
     new = np.diff(totals[:, places], prepend=0)
     rows = zip(ends[places], new.T, totals[:, places].T, strict=True)
     answer.add_rows(
         "Forecast of counted cases (medians, which need not add up)",
         ["Up to", "New since the row before", "New since the last count"],
-        ([_end(result, end), _cases(own), _cases(total)] for end, own, total in rows),
+        (
+            [last_day_told(result, end), cases_told(own), cases_told(total)]
+            for end, own, total in rows
+        ),
     )
     return [
-        f"In the {days(ends[-1] - last)} up to {_end(result, ends[-1])}, expect to count "
-        f"{_cases(totals[:, -1], ' more cases')}."
+        f"In the {days(ends[-1] - last)} up to {last_day_told(result, ends[-1])}, expect to count "
+        f"{cases_told(totals[:, -1], ' more cases')}."
     ]
 
 
-def _add_data(answer: Answer, result: xr.Dataset, names: list[str]) -> None:
-    ranges = result[names].to_dataarray("unknown").quantile(LEVELS, "sample")
+def add_samples(answer: Answer, result: xr.Dataset) -> None:
+    samples = {name: result[name] for name in result if result[name].dims == ("sample",)}
+    ranges = xr.Dataset(samples).to_dataarray("unknown").quantile(LEVELS, "sample")
     answer.add_table("estimates", "", columns_of(quantile_columns(ranges)), shown=0)
+    answer.add_table("samples", "", columns_of(samples), shown=0)
+
+
+def _add_data(answer: Answer, result: xr.Dataset, names: list[str]) -> None:
+    add_samples(answer, result)
     curve = quantile_columns(result["cases"].quantile(LEVELS, "sample"))
     columns = columns_of({"observed": result["observed"], **curve})
     if "date" in result.coords:
         columns = {"date": np.datetime_as_string(result["date"].values, "D"), **columns}
     answer.add_table("cases", "", columns, shown=0)
-    answer.add_table("samples", "", columns_of({name: result[name] for name in names}), shown=0)
     answer.add_figure("cases", partial(hs.plot.fitted_cases, result))
     for place, name in enumerate(names, 1):
         stem = name if name.isidentifier() else f"unknown-{place}"
@@ -134,6 +149,9 @@ def _add_data(answer: Answer, result: xr.Dataset, names: list[str]) -> None:
 def _assumed(result: xr.Dataset, record: dict[str, Any]) -> str:
     moment = "is infected" if record["state"] is None else f"enters {record['state']}"
     parts = [f"a case is counted when it {moment}"]
+    if "counted" in record:
+        state = f"in {record['state']}" if record["state"] else "with symptoms"
+        parts = [f"each count is of those {state} at the end of its interval"]
     if "reporting" in record:
         share = record["reporting"]
         parts.append(
@@ -144,8 +162,19 @@ def _assumed(result: xr.Dataset, record: dict[str, Any]) -> str:
     when = f" on {_day(result, record['began'])}" if "began" in record else ""
     parts.append(f"the outbreak began with {first}{when} (index cases are counted too)")
     parts += [] if record["measure"] else ["no measure was in force"]
-    ranges = []
-    for name, ends in record["unknown"].items():
-        low, high = (_day(result, end) if name == "began" else amount(end) for end in ends)
-        ranges.append(f"{name} from {low} to {high}")
-    return f"The fit assumes that {listed(parts)}. It tried {listed(ranges)}."
+    if "dispersion" in record:
+        parts.append(f"counts are noisy, with the dispersion {amount(record['dispersion'])}")
+    return (
+        f"The fit assumes that {listed(parts)}. It tried {priors_told(result, record['unknown'])}."
+    )
+
+
+def priors_told(result: xr.Dataset, priors: dict[str, Any]) -> str:
+    parts = []
+    for name, prior in priors.items():
+        if isinstance(prior, dict):
+            parts.append(f"{name} from {rebuild(prior)}")
+        else:
+            low, high = (_day(result, end) if name == "began" else amount(end) for end in prior)
+            parts.append(f"{name} from {low} to {high}" if low != high else f"{name} at {low}")
+    return listed(parts)

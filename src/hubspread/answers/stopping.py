@@ -36,14 +36,14 @@ from .plans import (
     rankings_told,
 )
 
-_OPENINGS = "What to do:", "What it averts:", "What it costs:"
+OPENINGS = "What to do:", "What it averts:", "What it costs:"
 
 
 def decision_section(survey: Survey, decision: Decision) -> Answer:
     answer, comparison = Answer(title="What stops it, and at what cost?"), decision.comparison
     answer.facts |= {"need": decision.need, "chosen_plan": decision.chosen}
     lines = _advice(survey, decision, decision.chosen) if decision.chosen else _no_plan(decision)
-    answer.summary += zip(_OPENINGS, lines, strict=True)
+    answer.summary += zip(OPENINGS, lines, strict=True)
     if decision.chosen:
         answer.sentences.append(enough_told(comparison))
     elif told := no_need_told(decision.need, survey.risk):
@@ -255,6 +255,10 @@ def _assumptions(survey: Survey) -> list[str]:
     ]
     if survey.is_discrete:
         return [*points, "Under quarantine, the first case goes unnoticed."]
+    return [*points, *case_finding_assumptions(survey)]
+
+
+def case_finding_assumptions(survey: Survey) -> list[str]:
     found = "This disease has no symptoms, so cases are found by weekly tests."
     if standard.has_symptoms(survey):
         found = "Cases that are found at all are found a day after their symptoms begin."
@@ -268,7 +272,6 @@ def _assumptions(survey: Survey) -> list[str]:
         group, cases = shortened(standard.group_noun(survey)), standard.CASES_TO_CLOSE
         home += f" A whole {group} is sent home once {cases} cases are found in it."
     return [
-        *points,
         found,
         f"A weekly test finds {percent(standard.SENSITIVITY)} of the people who are infectious.",
         f"Tracing reaches {percent(standard.TRACED)} of a case's contacts a day after it is found.",

@@ -28,6 +28,7 @@ _COMMANDS = {
     "synergy": "Does reinforcement make it explosive?",
     "epidemic": "Run an epidemic in continuous time, and find what delay costs a quarantine.",
     "fit": "Estimate R0 and other unknowns from counts of cases, and forecast.",
+    "reconstruct": "Who is infected now, and who infected whom? From a list of cases.",
     "compare": "Which plan averts the most infections, and at what cost?",
     "secondary": "How many others does a case infect, with and without each plan?",
     "choose": "Whom is it best to vaccinate, or to start from?",
@@ -59,6 +60,10 @@ _DETAILS = {
         "Describe what is known of the disease as for any command, and give the rest a range in "
         "--unknown. Here --runs counts all simulated outbreaks, by default up to 100,000. Keep the "
         "fit with --save, and 'compare --fit' uses it."
+    ),
+    "reconstruct": (
+        "Give the disease's periods or its file; R0 is estimated unless you give it. To see what "
+        "comes next and what still helps, give the same options to 'report'."
     ),
     "compare": (
         "Runs each of the --plans on the same outbreaks, and gives its difference from the first. "

@@ -1,24 +1,17 @@
 """hubspread fit."""
 
-import re
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from ..base.errors import InputError
 from .answer import OUTPUT, Saving
+from .cases import Day, Unknowns, day_from, priors_from, with_placeholders
 from .disease import DISEASE, DiseaseFlags, plan_in_force
 from .running import RUNNING, Running
 from .sources import CASE_READING, NETWORK, READING, CaseReading, Reading
 from .study import studying
 from .terminal import say, tell
-from .values import Count, Number, given, number, refuse_unused
-
-if TYPE_CHECKING:
-    from ..findings import disease as diseases
-
-_Day = Annotated[str | None, Parameter(metavar="DAY")]
+from .values import Count, Number, given
 
 
 def fit(
@@ -26,11 +19,13 @@ def fit(
     /,
     *,
     cases: Annotated[str, Parameter(metavar="FILE")],
-    unknown: Annotated[str | None, Parameter(metavar="NAME=LOW:HIGH,...")] = None,
+    unknown: Unknowns = None,
     state: Annotated[str | None, Parameter(metavar="NAME")] = None,
+    counted: Literal["new", "present"] = "new",
     reporting: Number = None,
-    began: _Day = None,
-    until: _Day = None,
+    dispersion: Number = None,
+    began: Day = None,
+    until: Day = None,
     samples: Count = None,
     plans: Annotated[str | None, Parameter(metavar="FILE")] = None,
     plan: Annotated[str | None, Parameter(metavar="NAME")] = None,
@@ -48,9 +43,13 @@ def fit(
         A line list, or a table of cases by day, week or month. An absent count is a gap, not a 0.
     unknown
         What to estimate, such as r0=1:4,reporting=0.2:1; by default R0, from 0.5 to 6 or to the
-        highest that the network allows.
+        highest that the network allows. A prior may be a distribution: r0=gamma:mean=3,sd=1.
     state
         A case counts when it enters this state, such as I; by default when it is infected.
+    counted
+        Whether the counts are of new cases, or of those present in the state, such as in bed.
+    dispersion
+        Makes the counts noisy: negative binomial, and the noisier the smaller this is.
     reporting
         The share of cases that is counted; by default all.
     began
@@ -67,16 +66,18 @@ def fit(
     from ..answers.fits import fit_answer
     from ..findings.fits import find_fit
 
-    ranges = None if unknown is None else _ranges(unknown)
+    ranges = None if unknown is None else priors_from(unknown)
     parsed, measures = (
-        _with_placeholders(disease, set(ranges or ["r0"])),
+        with_placeholders(disease, set(ranges or ["r0"])),
         plan_in_force(plans, plan),
     )
     options = given(
         state=state,
+        counted=counted,
         reporting=reporting,
-        began=_day("--began", began),
-        times=_day("--until", until),
+        dispersion=dispersion,
+        began=day_from("--began", began),
+        times=day_from("--until", until),
         samples=samples,
     )
     counts = case_reading.open(cases)
@@ -84,50 +85,3 @@ def fit(
     with studying(network, reading, running, output) as study:
         answer = fit_answer(study, find_fit(study, parsed, measures, counts, ranges, **options))
     output.give(answer)
-
-
-def _day(option: str, text: str | None) -> float | str | None:
-    """A number, or else a date, which the library reads."""
-    if text is None or re.search(r"[0-9][-/ ][0-9]|\.[0-9]+\.|[a-zA-Z]{3}", text):
-        return text and text.strip()
-    return number(option, text)
-
-
-def _ranges(text: str) -> dict[str, tuple[Any, Any]]:
-    """The range of each unknown.
-
-    >>> _ranges("R0=1:4, latent-period=0.5:3")
-    {'r0': (1, 4), 'latent_period': (0.5, 3)}
-    """
-    ranges = {}
-    for part in text.split(","):
-        found = re.fullmatch(r"\s*([^=]+?)\s*=([^:]+):([^:]+)", part)
-        name = found and {"R0": "r0"}.get(found[1], found[1].replace("-", "_"))
-        if not found or not name or name in ranges:
-            raise InputError(
-                f"--unknown holds {part!r}; give each unknown once, as NAME=LOW:HIGH, such as "
-                "r0=1:4,reporting=0.2:1."
-            )
-        read = _day if name == "began" else number
-        ranges[name] = read(f"An end of {name}", found[2]), read(f"An end of {name}", found[3])
-    return ranges
-
-
-def _with_placeholders(disease: DiseaseFlags, unknowns: set[str]) -> "diseases.Disease":
-    """The model needs a value for each unknown, which the fit then replaces."""
-    parsed = disease.parsed()
-    parsed.refuse_lists("a fit is of one disease")
-    if unknowns & {"r0", "rate"}:
-        strengths = {name: getattr(parsed, name) for name in parsed.strengths}
-        refuse_unused("the fit estimates how contagious the disease is", **strengths)
-        parsed = parsed if parsed.own else replace(parsed, rate=1)
-    elif parsed.strengths not in ([], ["rate"]) and unknowns - {"reporting", "began"}:
-        raise InputError(
-            f"--{parsed.strength} cannot fix the rate while other numbers are unknown. Give "
-            "--rate, or make r0 an unknown with a narrow range."
-        )
-    for name in () if parsed.own else unknowns & {"infectious_period", "latent_period"}:
-        if isinstance(period := getattr(parsed, name), int | float):
-            refuse_unused("it is an unknown", **{name: period})
-        parsed = replace(parsed, **{name: period or 1})
-    return parsed

@@ -12,11 +12,12 @@ import hubspread as hs
 
 from ..base.spelling import flag
 from .answer import PRINTING, Printing
-from .disease import DISEASE, DiseaseFlags, Plans
+from .cases import OUTBREAK, OutbreakFlags
+from .disease import DISEASE, DiseaseFlags, Plans, plan_in_force
 from .measures import Major, Risk
 from .running import COMPUTING, Computing, StartTime, start_time_from
-from .sources import READING, Reading, is_spec
-from .values import Count, Number, given
+from .sources import CASE_READING, READING, CaseReading, Reading, is_spec
+from .values import Count, Number, given, refuse_unused
 
 _DEFAULT_NETWORK = "power-law:exponent=2.7,k_min=2,nodes=1e4,sequence=deterministic"
 _DEFAULT_PAGE = Path("report.html")
@@ -29,7 +30,9 @@ def report(
     *,
     output: Annotated[Path, Parameter(name=("--output", "-o"), metavar="FILE")] = _DEFAULT_PAGE,
     save: Annotated[Path | None, Parameter(metavar="DIR")] = None,
+    cases: Annotated[str | None, Parameter(metavar="FILE")] = None,
     plans: Plans = None,
+    plan: Annotated[str | None, Parameter(metavar="NAME")] = None,
     by: Annotated[str | None, Parameter(metavar="ATTRIBUTE")] = None,
     risk: Risk = None,
     major: Major = None,
@@ -38,6 +41,8 @@ def report(
     exposures: Count = None,
     runs: Count = None,
     disease: DiseaseFlags = DISEASE,
+    outbreak: OutbreakFlags = OUTBREAK,
+    case_reading: CaseReading = CASE_READING,
     printing: Printing = PRINTING,
     reading: Reading = READING,
     computing: Computing = COMPUTING,
@@ -50,6 +55,10 @@ def report(
         The page to write; by default report.html.
     save
         Also keep the results (netCDF), tables (CSV) and figures (CSV and SVG) in this folder.
+    cases
+        A line list, or counts, of an outbreak under way. The report then goes on from today.
+    plan
+        With --cases, which of the --plans was in force until today; by default none.
     by
         The attribute that divides people into groups; by default the one with the most values.
     until
@@ -60,11 +69,17 @@ def report(
         Runs at each point; by default fewer on a larger network.
     """
     from ..findings.study import built
-    from ..findings.survey import Survey
+    from ..findings.under_way import new_survey
     from ..report.rehearsal import compiling_meanwhile
     from ..report.writing import check_places, make_report
 
-    parsed = disease.parsed()
+    seen, so_far = None, _changed(outbreak, OUTBREAK) | _changed(case_reading, CASE_READING)
+    if cases is None:
+        refuse_unused("there are no --cases", plan=plan, **so_far)
+        parsed = disease.parsed()
+    else:
+        in_force = [] if plan is None else plan_in_force(plans, plan)
+        parsed, seen = outbreak.parsed(case_reading.open(cases), disease, in_force)
     named = None if plans is None else hs.read_plans(plans)
     _, folder = check_places(output, save)
     announce = printing.announce if computing.progress is not False else str
@@ -75,15 +90,20 @@ def report(
             source = reading.open(network)
             begin = start_time_from(start_time, source)
             job = stack.enter_context(computing.connect(printing.quiet, runs, start_time=begin))
-            survey = Survey(
-                source=built(source, job.seed), job=job, disease=parsed, plans=named, **asked
+            survey = new_survey(
+                seen, source=built(source, job.seed), job=job, disease=parsed, plans=named, **asked
             )
-        options = vars(reading) | vars(disease) | asked
+        options = vars(reading) | vars(disease) | {"cases": cases, **so_far, "plan": plan} | asked
         options |= {"plans": plans, "start_time": start_time, "runs": runs, "seed": job.seed}
         summary = make_report(survey, output, folder, name, _command(network, options), announce)
     kept = "" if save is None else f", and the results in {str(save)!r}"
     summary.sentences.append(f"Wrote {str(output)!r}{kept}.")
     printing.show(summary)
+
+
+def _changed(flags: Any, defaults: Any) -> dict[str, Any]:
+    changed = {name: x for name, x in vars(flags).items() if x != getattr(defaults, name)}
+    return dict((f"no_{name}", True) if x is False else (name, x) for name, x in changed.items())
 
 
 def _command(network: str, options: dict[str, Any]) -> str:

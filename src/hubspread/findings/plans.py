@@ -99,6 +99,11 @@ class PlanComparison:
         return [[list(self.plans)[place] for place in tie] for tie in ties]
 
     @property
+    def fewest(self) -> list[str]:
+        """The plan with the fewest infections, and then those that the runs cannot tell from it."""
+        return _fewest(self.result["by_run"].sel(outcome="infections"))
+
+    @property
     def unpriced(self) -> list[str]:
         """The costs that some plan has, and that the prices leave out."""
         if not self.prices:
@@ -165,7 +170,7 @@ def find_comparison(
     **details: Any,
 ) -> PlanComparison:
     """``model`` may be a result of `fit`, and ``details`` are further options of the verb."""
-    plans = checked_plans(study.source, model, plans)
+    plans = checked_plans(study.source, model, plans, study.day_zero)
     result = study.run(
         "plans", runs, hs.compare_plans, model, plans, until=until, **study.cut, **details
     )
@@ -190,13 +195,15 @@ def find_best_plan(
     return PlanChoice(comparison, budget, minimise, len(plans), runs)
 
 
-def checked_plans(source: Any, model: Any, plans: Mapping[str, Any]) -> dict[str, Any]:
+def checked_plans(
+    source: Any, model: Any, plans: Mapping[str, Any], day_zero: float | None = None
+) -> dict[str, Any]:
     """One plan for each combination of a plan's lists, once the network can take them all."""
     disease = Posterior.of(model).model if isinstance(model, xr.Dataset) else model
     network, singles = as_source(source), single_plans(disease, plans)
     for name, measures in singles.items():
         try:
-            check_network(network, list(Grid.of(disease, measures).scenarios()))
+            check_network(network, list(Grid.of(disease, measures).scenarios()), day_zero)
         except InputError as error:
             raise InputError(f"In the plan {name!r}: {error}") from error
     return singles

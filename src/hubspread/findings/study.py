@@ -150,6 +150,11 @@ class Study:
         return self.source if self.is_timed else self.network
 
     @property
+    def day_zero(self) -> float | None:
+        """The date on which runs begin, in days since 1970, if something but the network says."""
+        return None
+
+    @property
     def cannot_be_major(self) -> bool:
         """Whether it is known without any run that no outbreak can be major."""
         return False

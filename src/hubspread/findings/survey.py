@@ -88,7 +88,7 @@ class Survey(Study):
                 f"is {checks.shown(self.plans)}; give names and their measures, as in "
                 '{"Vaccinate a third": RandomVaccination(1 / 3)}.',
             )
-        self.plans = checked_plans(self.source, model, self.plans)
+        self.plans = checked_plans(self.source, model, self.plans, self.day_zero)
 
     def runs(self, cost: float = 1) -> int:
         """Fewer than a command makes, because a report asks many questions."""

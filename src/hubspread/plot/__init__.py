@@ -13,6 +13,7 @@ from .graphs import circular_diagram, degree_distribution, transmission_tree
 from .groups import group_curves, group_sizes, mixing
 from .outbreaks import boosted_share, measures, outbreak_probability, outbreak_size
 from .phases import phase_boundary, synergy_phases
+from .reconstructions import hidden_cases, likeliest_tree
 from .secondary import secondary_cases
 from .states import diagram
 from .timing import (
@@ -40,7 +41,9 @@ __all__ = [
     "group_curves",
     "group_sizes",
     "growth_after_hub",
+    "hidden_cases",
     "hub_time",
+    "likeliest_tree",
     "mean_ratio",
     "measures",
     "mixing",

@@ -13,6 +13,7 @@ from ..answers.outlook import outlook_section
 from ..answers.people import people_section
 from ..answers.stopping import decision_section
 from ..answers.synergy import reinforcement_section
+from ..answers.under_way import forecast_section, late_decision_section, present_section
 from ..base.errors import noting_warnings
 from ..base.spelling import option
 from ..base.words import days
@@ -21,12 +22,13 @@ from ..findings.people import find_exposure
 from ..findings.reinforcement import Reinforcement, find_reinforcement, on_bare_links
 from ..findings.stopping import find_decision
 from ..findings.survey import Survey
+from ..findings.under_way import CaseSurvey, find_forecast, find_late_decision
 
 
 class Section(NamedTuple):
     topic: str  # for the progress
-    find: Callable[[Survey], Any]
-    word: Callable[[Survey, Any], Answer]
+    find: Callable[[Any], Any]
+    word: Callable[[Any, Any], Answer]
 
 
 def _reinforcement(survey: Survey) -> Reinforcement:
@@ -38,6 +40,12 @@ SECTIONS = {
     "people": Section("each person's risk", find_exposure, people_section),
     "measures": Section("the measures", find_decision, decision_section),
     "reinforcement": Section("reinforcement", _reinforcement, reinforcement_section),
+}
+#: Those of a report on an outbreak under way.
+CASE_SECTIONS: dict[str, Section] = {
+    "present": Section("the outbreak so far", find_forecast, present_section),
+    "forecast": Section("the next weeks", find_forecast, forecast_section),
+    "measures": Section("the plans", find_late_decision, late_decision_section),
 }
 _LEADING = "measures"  # whose lines open the summary
 #: Warnings about the job, which may name local paths, are no concern of the page's readers.
@@ -59,7 +67,7 @@ class Report:
 
     def as_one(self, survey: Survey) -> Answer:
         """The summary, with the facts, tables and results of all the parts."""
-        whole = begin(survey)
+        whole = begin(survey, counts_major=not isinstance(survey, CaseSurvey))
         whole.sentences, whole.notes = (
             [" ".join(x).strip() for x in self.summary],
             [*self.network.notes],
@@ -72,20 +80,23 @@ class Report:
 
 def make_sections(survey: Survey, announce: Callable[[str], object]) -> Report:
     """The library's warnings become cautions, and are passed on too."""
-    sections = {}
+    sections, wanted = {}, CASE_SECTIONS if isinstance(survey, CaseSurvey) else SECTIONS
     with noting_warnings() as noted:
-        for number, (name, section) in enumerate(SECTIONS.items(), 1):
-            announce(f"Simulating {section.topic} ({number} of {len(SECTIONS)})")
+        for number, (name, section) in enumerate(wanted.items(), 1):
+            announce(f"Simulating {section.topic} ({number} of {len(wanted)})")
             sections[name] = section.word(survey, section.find(survey))
     cautions = [str(warning) for kind, warning in noted.items() if kind not in _ABOUT_THE_JOB]
-    return Report(disease_section(survey), _network(survey), sections, cautions)
+    disease = disease_section(survey.from_today if isinstance(survey, CaseSurvey) else survey)
+    return Report(disease, _network(survey), sections, cautions)
 
 
 def _network(survey: Survey) -> Answer:
     """What was read. The page names no attribute that it does not use."""
     answer = what_it_holds(survey.source)
     answer.sentences.insert(1, "This page calls its nodes people, and its links contacts.")
-    if survey.is_timed:
+    if isinstance(survey, CaseSurvey):
+        answer.sentences.append("Each simulated outbreak goes on from the cases so far.")
+    elif survey.is_timed:
         answer.sentences.append(f"Each outbreak begins {_beginning(survey.job.start_time)}.")
     elif survey.network._is_weekly:
         answer.sentences.append(f"Each outbreak begins {_in_the_week(survey.job.start_time)}.")

@@ -6,12 +6,14 @@ from typing import Any
 
 from ..answers.answer import Answer
 from ..base import checks
+from ..base.errors import InputError
 from ..base.files import PathLike, replacing
 from ..base.outputs import AnswerFolder, check_replaceable, holds
 from ..engines.site import as_source
 from ..findings.disease import Disease
 from ..findings.study import Job, built, seed_of_job
 from ..findings.survey import Survey
+from ..findings.under_way import Observations, new_survey
 from ..networks.contacts import Contacts
 from .files import keep_answer
 from .page import MARK, figure_files, lay_out
@@ -24,6 +26,8 @@ def write_report(
     path: PathLike,
     *,
     model: Any = None,
+    cases: Any = None,
+    so_far: Mapping[str, Any] | None = None,
     plans: Mapping[str, Any] | None = None,
     by: str | None = None,
     risk: float = 0.05,
@@ -53,6 +57,10 @@ def write_report(
     model
         The disease, with single values and with times in days. Without one, or with an example's
         rate, the page assumes an R0 and says so.
+    cases, so_far
+        An outbreak under way, as for `reconstruct`, or its counts. The page then goes on from
+        today. ``so_far`` holds further arguments of that verb, such as ``today``, ``reporting`` and
+        ``measure``. R0 is estimated in place of the model's rate, unless ``unknown`` is empty.
     plans
         Names and their measures, to set side by side; by default some standard plans.
     by
@@ -74,12 +82,15 @@ def write_report(
     kept = None if checkpoint is None else Path(checkpoint)
     asked: dict[str, Any] = {"plans": plans, "by": by, "risk": risk, "major": major}
     asked |= {"until": until, "exposures": exposures}
+    if cases is None and so_far:
+        raise InputError("so_far would be ignored, since there are no cases; give cases too.")
+    seen = None if cases is None else Observations.of(cases, **so_far or {})
     with seed_of_job(seed, kept) as seed:
         job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time)
         with compiling_meanwhile(disease := Disease(own=model), workers, client):
             checked = as_source(network, start_time)
             source = network if isinstance(network, Contacts) else built(checked, seed)
-            survey = Survey(source=source, job=job, disease=disease, **asked)
+            survey = new_survey(seen, source=source, job=job, disease=disease, **asked)
         options = {
             "model": model,
             **asked,
@@ -88,6 +99,7 @@ def write_report(
             "seed": seed,
         }
         given = ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None)
+        given += "" if cases is None else f", cases=cases, so_far={so_far!r}"
         make_report(
             survey, page, folder, "your network", f"hs.write_report(network, path, {given})"
         )

@@ -44,6 +44,7 @@ from .parts.case_study import (
     bins_of,
     reported,
     roughness,
+    summaries,
 )
 from .parts.fit_doubts import Doubt
 from .parts.priors import (
@@ -268,7 +269,7 @@ class _Fitting:
         numbers = range(self.ensemble.networks)
         self._keys = np.array([runs_key(self.ensemble.seed, number) for number in numbers])
         self._bins = bins_of(self.counts.counts)
-        self._data = self.counting.summaries(np.nan_to_num(self.counts.counts) @ self._bins)
+        self._data = summaries(np.nan_to_num(self.counts.counts) @ self._bins)
         if "dispersion" in self.prior.unknowns:
             self._data = np.append(self._data, roughness(self.counts.counts))
         self._search = Search(len(self.prior.unknowns), len(self._data), self.n_kept)
@@ -326,10 +327,8 @@ class _Fitting:
                 joined = join_runs(blocks)
                 binned = joined["binned"][0]
                 numbers, runs = np.divmod(np.arange(len(binned)), count)
-                summaries = self.counting.summaries(binned)
-                if "dispersion" in self.prior.unknowns:
-                    summaries = np.hstack([summaries, joined["roughness"][0]])
-                gaps = summaries - self._data
+                rough = [joined["roughness"][0]] if "dispersion" in self.prior.unknowns else []
+                gaps = np.hstack([summaries(binned), *rough]) - self._data
                 self._search.add(proposal, points[numbers * shape[1] + runs // RUNS_A_POINT], gaps)
                 made.append((binned, numbers, first + runs))
         binned, numbers, runs = map(np.concatenate, zip(*made, strict=True))

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.compiling import helper, inlined
+from ...base.compiling import bit_count, helper, inlined
+from ...networks.weekdays import EVERY_DAY
 from ..rows import count_up_to
 from .state import CLOSE, DOSE, FIND, ISOLATE, SLOW, Chain, ChainLinks
 
@@ -48,23 +49,43 @@ def _on_timeline(links: ChainLinks, link: Any, layer: Any, time: float) -> tuple
 
 
 @inlined
+def _has_days(links: ChainLinks, layer: Any) -> Any:
+    return 0 <= layer < len(links.weekdays) and links.weekdays[layer] != EVERY_DAY
+
+
+@inlined
+def _on_weekdays(links: ChainLinks, layer: Any, time: float) -> tuple[float, float]:
+    """For how long a layer has been open up to this time, and whether it is open then."""
+    weeks, days = np.floor((time + links.shift) / 7), links.weekdays[layer]
+    within = time + links.shift - 7 * weeks
+    day = min(int(within), 6)
+    whole = weeks * bit_count(np.uint64(days)) + bit_count(np.uint64(days & (1 << day) - 1))
+    is_open = float(days >> day & 1)
+    return whole + is_open * (within - day), is_open
+
+
+@inlined
 def _open_exposure(links: ChainLinks, link: Any, layer: Any, begin: float, end: float) -> Any:
     if len(links.firsts) and link != OUTSIDE:
         return _on_timeline(links, link, layer, end)[0] - _on_timeline(links, link, layer, begin)[0]
-    return _fixed_weight(links, link, layer) * (end - begin)
+    weight = _fixed_weight(links, link, layer)
+    if weight and _has_days(links, layer):
+        return weight * (_on_weekdays(links, layer, end)[0] - _on_weekdays(links, layer, begin)[0])
+    return weight * (end - begin)
 
 
 @inlined
 def open_weight(links: ChainLinks, link: Any, layer: Any, time: float) -> Any:
-    """Without regard to measures and days of the week."""
+    """Without regard to measures. All layers together count as open on every day."""
     if len(links.firsts) and link != OUTSIDE:
         return _on_timeline(links, link, layer, time)[1]
-    return _fixed_weight(links, link, layer)
+    is_open = _on_weekdays(links, layer, time)[1] if _has_days(links, layer) else 1.0
+    return _fixed_weight(links, link, layer) * is_open
 
 
 @inlined
 def time_after(links: ChainLinks, link: Any, time: float, exposure: float) -> Any:
-    """When so much exposure has passed, likewise without regard to them."""
+    """When so much exposure has passed, likewise."""
     if len(links.firsts) == 0:
         return time + exposure / links.outgoing.weights[link]
     first, count = np.int64(links.firsts[link]), np.int64(links.counts[link])
@@ -96,13 +117,9 @@ def dose_time(chain: Chain, number: int, node: Any) -> Any:
 
 @helper
 def _share(chain: Chain, source: Any, node: Any, layer: Any, time: float) -> tuple[float, float]:
-    """What measures and the day of the week leave of the rate, and until when."""
-    measures, links = chain.measures, chain.links
+    """What measures leave of the rate, and until when."""
+    measures = chain.measures
     factor, leak, unprotected, until = 1.0, 1.0, 1.0, np.inf
-    if layer < len(links.weekdays):
-        day = np.floor(time + links.shift)
-        factor = float(links.weekdays[layer] >> np.int64(day % 7) & 1)
-        until = max(day + 1 - links.shift, time + _ROUNDING)
     for number in range(len(measures.rows)):
         row, groups = measures.rows[number], measures.groups[number]
         own = measures.factors[number, layer]
@@ -144,8 +161,10 @@ def _thinned_exposure(
 ) -> float:
     total, (first, last) = 0.0, _layers_of(chain, link)
     for layer in range(first, last):
-        time = begin if _open_exposure(chain.links, link, layer, begin, end) > 0 else end
-        while time < end:
+        time, whole = begin, _open_exposure(chain.links, link, layer, begin, end)
+        if len(chain.measures.rows) == 0:
+            total, time = total + whole, end
+        while time < end and whole > 0:
             share, until = _share(chain, source, node, layer, time)
             if share > 0:
                 total += share * _open_exposure(chain.links, link, layer, time, min(until, end))

@@ -39,8 +39,13 @@ def bins_of(counts: Floats) -> Array:
     return bins
 
 
+def summaries(binned: Array) -> Floats:
+    """The counts so far, added up. Roots give small and large counts a similar noise."""
+    return np.asarray(np.sqrt(np.cumsum(binned, axis=-1)))
+
+
 def roughness(counts: Array) -> Floats:
-    """How far counts jump about their trend, in the units of `Counting.summaries`."""
+    """How far counts jump about their trend, in the units of `summaries`."""
     bends = np.diff(np.sqrt(counts), 2, axis=-1)
     return np.asarray(np.sqrt(np.nansum(bends**2, axis=-1, keepdims=True) / 6))
 
@@ -120,10 +125,6 @@ class Counting:
             return np.asarray(rng.binomial(cases, share))
         shape = values["dispersion"][row]
         return np.asarray(rng.poisson(rng.gamma(shape, share * cases / shape)))
-
-    def summaries(self, binned: Array) -> Floats:
-        """New cases are added up. Roots give small and large counts a similar noise."""
-        return np.asarray(np.sqrt(binned if self.present else np.cumsum(binned, axis=-1)))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ from ...networks.network import Network
 from ...results.provenance import rebuild
 from ...runs.ensemble import Ensemble
 from .case_clock import dated_clock
-from .case_study import Counting, bins_of
+from .case_study import Counting, bins_of, summaries
 from .posterior import Posterior
 from .priors import scenario_at
 
@@ -125,8 +125,8 @@ class FittedPasts:
         rng = np.random.default_rng([int(block.key), sample])
         runs = range(sample * _CANDIDATES, (sample + 1) * _CANDIDATES)
         true = counting.cases(replace(block, runs=runs), self.values, sample)
-        seen = counting.summaries(counting.seen(true, self.values, sample, rng) @ bins)
-        gaps = seen - counting.summaries(np.nan_to_num(self.counts) @ bins)
+        seen = summaries(counting.seen(true, self.values, sample, rng) @ bins)
+        gaps = seen - summaries(np.nan_to_num(self.counts) @ bins)
         best = int(np.square(gaps).sum(axis=1).argmin())
         own, scenario = counting.setting(
             replace(block, runs=runs[best : best + 1]), self.values, sample

@@ -102,6 +102,14 @@ def takes(scenario: Scenario, path: Path, value: float) -> bool:
     return True
 
 
+def _closed(model: Any) -> Any:
+    """Without infection from outside, which is no part of R0."""
+    if not (model._has(Feature.OWN_RULES) and model._flow.begins_by_itself):
+        return model
+    rules = [rule for rule in model.rules if getattr(rule, "_factors", True)]
+    return replace(model, rules=[replace(x, outside=0) if hasattr(x, "by") else x for x in rules])
+
+
 def checked_unknowns(
     unknown: Any, scenario: Scenario, counts: CaseCounts, of_counts: Sequence[str] = OF_COUNTS
 ) -> dict[str, Unknown]:
@@ -112,7 +120,7 @@ def checked_unknowns(
             "0.2)}.",
         )
     model, owners = scenario.model, (scenario.model, *scenario.measures)
-    has_r0 = model._has(Feature.CONTINUOUS_TIME) and not model._has(Feature.ENDLESS)
+    has_r0 = model._has(Feature.CONTINUOUS_TIME) and not _closed(model)._has(Feature.ENDLESS)
     further, found = ["r0"] * has_r0 + [*of_counts], dict[str, Unknown]()
     taken = [*further, *VARIABLES, "time", "date", "sample"]
     for name, ends in unknown.items():
@@ -214,7 +222,7 @@ class Prior:
 
         paths = {name: own.path for name, own in self.unknowns.items() if own.path[:1] == (0,)}
         if (own := self.unknowns["r0"]).distribution:  # its tail may pass what the network allows
-            fastest = with_numbers(self.scenario.model, {RATE[1:]: _HUGE_RATE})
+            fastest = with_numbers(_closed(self.scenario.model), {RATE[1:]: _HUGE_RATE})
             highest = 0.9 * float(theory.reproduction_number(where, fastest))
             if own.low < highest < own.high:
                 cut = replace(self, unknowns=self.unknowns | {"r0": own._replace(high=highest)})
@@ -224,7 +232,7 @@ class Prior:
         def log_ratio(*point: float) -> float:
             values = _values(self.unknowns, np.array([point]))
             r0 = max(values["r0"][0], 1e-6)
-            course: Any = scenario_at(self.scenario, paths, values, 0).model
+            course = _closed(scenario_at(self.scenario, paths, values, 0).model)
             try:
                 return math.log(float(theory.epidemic.rate_for(where, r0, course)) / r0)
             except ArgumentError as error:
@@ -252,7 +260,7 @@ class Prior:
             return values
         rates = values["rate"].copy()
         _, rows, places = np.unique(rates, return_index=True, return_inverse=True)
-        models: list[Any] = [self.scenario_at(values, row).model for row in rows]
+        models = [_closed(self.scenario_at(values, row).model) for row in rows]
         if len(self.paths) == 1:  # one call then serves all
             swept = replace(models[0], rate=rates[rows].tolist())
             exact = np.asarray(theory.reproduction_number(self.where, swept))
