@@ -80,6 +80,31 @@ def test_measures_act_in_the_endemic_state():
         assert_state(found, exact(KITE[:3], 1) * [3 / 5, 1, 1])
 
 
+def test_under_quarantine_it_is_the_state_of_the_plain_runs_that_last():
+    job = (
+        nx.complete_graph(8),
+        hs.SIS(0.4, 1),
+        hs.Quarantine(0.3, delay=0.3, tracing=0.3, duration=1),
+    )
+    found = hs.endemic_state(*job, seed=1)
+    curves = hs.epidemic_curves(*job, times=[8, 10], start=[0, 1, 2, 3], runs=40_000, seed=2)
+    shares = curves.n_nodes.sel(state="I").values / 8
+    earlier, later = shares[shares[:, 0] > 0].T
+    assert_agree(estimate(found, "prevalence"), mean_and_error(earlier))
+    survival = np.exp(-2 / found.lifetime.item())
+    error = survival * 2 * found.lifetime_se.item() / found.lifetime.item() ** 2
+    assert_agree((survival, error), mean_and_error(later > 0))
+
+
+def test_the_state_lives_in_the_part_where_it_lasts_longest():
+    network = nx.disjoint_union_all([nx.complete_graph(6), *[nx.complete_graph(4)] * 40])
+    exact = exact_state(nx.complete_graph(6).edges, 0.3, {1: (0, 1)}, {1}, {1})
+    found = hs.endemic_state(network, hs.SIS(0.3, 1), seed=1)
+    assert_state(found, np.multiply(exact, [6 / 166, 1, 1]))
+    with pytest.warns(hs.HubspreadWarning, match="several connected parts"):
+        hs.endemic_state(network, hs.SIS(0.3, 1).as_compartments(), runs=2, seed=1)
+
+
 def test_without_an_extinction_the_lifetime_has_a_lower_bound():
     options = {"duration": 50, "runs": 4, "seed": 1}
     found = hs.endemic_state(nx.complete_graph(60), hs.SIS(0.1, 1), **options)

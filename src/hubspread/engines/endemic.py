@@ -17,7 +17,7 @@ from ..kernels.events.state import RunState
 from ..kernels.events.tables import Pasts
 from ..kernels.markovian_sis import LinkRows, MarkovianRun
 from ..kernels.observers import count_immune
-from ..kernels.quasi_stationary import FEW_STATES, STORE_STATUS, Stage, Store
+from ..kernels.quasi_stationary import FEW_STATES, STORE_STATUS, RunStage, Store
 from ..models.features import Feature
 from ..models.grid import Scenario
 from ..models.periods import mean_of
@@ -32,7 +32,7 @@ from .events.engine import Events
 from .events.runs import new_run
 
 #: Takes a function that makes a run's next stage, and returns what is to be kept of the run.
-Observer = Callable[[Callable[[Stage], None]], Floats]
+Observer = Callable[[Callable[[RunStage], None]], Floats]
 
 _MOST_STATES, _STORE_BYTES = 1024, 2**29
 _NO_END = 1e300  # with an infinite end, screening would stop whenever nobody is ill
@@ -45,6 +45,8 @@ class EndemicEngine(Engine):
     outputs = Output.ENDEMIC
     #: So many events take a few milliseconds.
     quick_events: ClassVar[int]
+    #: Whether it heeds a stage's chance of reseeding.
+    reseeds: ClassVar[bool] = False
 
     def endemic(self, block: Block, scenario: Scenario, start: Start, observe: Observer) -> Floats:
         """Begin the block's first run, and hand it to ``observe``."""
@@ -73,6 +75,7 @@ def _new_store(block: Block, n_words: int) -> Store:
 class MarkovianSIS(EndemicEngine):
     needs = Feature.CONTINUOUS_TIME | Feature.RECOVERY | Feature.REINFECTION | Feature.ENDLESS
     needs, allows, quick_events = needs | Feature.MEMORYLESS, ON_ANY_NETWORK, 2**17
+    reseeds = True
 
     def endemic(self, block: Block, scenario: Scenario, start: Start, observe: Observer) -> Floats:
         site, model = block.built, scenario.model
@@ -130,7 +133,7 @@ class EndemicEvents(EndemicEngine):
             own = batch._replace(state=run.states, closed=run.closed)
             store = _new_store(block, len(packed.words))
 
-            def go_on(stage: Stage) -> None:
+            def go_on(stage: RunStage) -> None:
                 endemic.linger(run, packed, store, stage, placing, own)
                 if agenda["overflowed"][0]:
                     raise BufferError

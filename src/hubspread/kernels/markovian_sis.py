@@ -18,7 +18,7 @@ from ..base.arrays import Array, Flags, Floats, Indices
 from ..base.compiling import helper, inlined, is_raised, lean_kernel, prefetch
 from ..base.streams import bits, uniform
 from .batch import Batch, begin_run, end_run
-from .quasi_stationary import EVENTS, EXTINCTIONS, Stage, Store, keep, recall
+from .quasi_stationary import EVENTS, EXTINCTIONS, RunStage, Store, keep, recall
 from .states import IMMUNE
 
 # The flags of a row. Row number n is node n's first, so it also holds that node's flags.
@@ -62,7 +62,7 @@ def begin(rows: LinkRows, run: MarkovianRun, batch: Batch) -> None:
 
 
 @lean_kernel
-def linger(rows: LinkRows, run: MarkovianRun, store: Store, stage: Stage) -> None:
+def linger(rows: LinkRows, run: MarkovianRun, store: Store, stage: RunStage) -> None:
     """Go on for one stage."""
     row_rate = run.recovery_rate + rows.width * run.cell_rate
     status, counter = store.status[0], 0
@@ -81,7 +81,13 @@ def linger(rows: LinkRows, run: MarkovianRun, store: Store, stage: Stage) -> Non
             status.wait, counter = status.wait - made * duration, counter + 2
             if run.counts[1] == 0:
                 sums[EXTINCTIONS] += 1
-                _infect_all(rows, run, recall(store, run.infected))
+                n_ill = recall(store, run.infected)
+                node = int(uniform(stage.key, counter + 1) * len(run.infected))
+                is_reseeded = uniform(stage.key, counter) < stage.reseeding
+                if is_reseeded and not run.flags[node] & PROTECTED:
+                    run.infected[0], n_ill = node, 1
+                _infect_all(rows, run, n_ill)
+                counter += 2
 
 
 @inlined

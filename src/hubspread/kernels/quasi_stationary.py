@@ -22,12 +22,13 @@ FEW_STATES = 16
 STORE_STATUS = np.dtype([("n_stored", "i8"), ("has_died", "i8"), ("draws", "i8"), ("wait", "f8")])
 
 
-class Stage(NamedTuple):
+class RunStage(NamedTuple):
     """A stretch of a run, in parts of about equal length."""
 
     sums: Floats  # part, column
     part_length: float
     memory: float  # the mean time for which a stored state is kept
+    reseeding: float  # the chance that a run which dies out goes on from one random node instead
     key: Key
     stop: Flags
 
@@ -47,7 +48,7 @@ def add_time(sums: Floats, time: float, n_ill: Any) -> None:
 
 
 @helper
-def keep(store: Store, stage: Stage, words: Indices, length: int) -> None:
+def keep(store: Store, stage: RunStage, words: Indices, length: int) -> None:
     """Store a state, in place of a random one if there is no room, and wait for the next."""
     status = store.status[0]
     room = len(store.lengths) if status.has_died else FEW_STATES

@@ -13,7 +13,7 @@ from ..base import checks
 from ..base.arrays import Floats
 from ..base.errors import InputError, warn
 from ..base.files import PathLike
-from ..base.spelling import option
+from ..base.spelling import option, spelled
 from ..base.streams import stream_key
 from ..base.words import amount
 from ..engines.beginning import EVERYBODY, Start, start_features
@@ -21,12 +21,13 @@ from ..engines.block import Arrays, Block
 from ..engines.endemic import EndemicEngine
 from ..engines.engine import Output
 from ..engines.table import check_question, choose
-from ..kernels.quasi_stationary import EVENTS, EXTINCTIONS, SUM_COLUMNS, WORDS_COPIED, Stage
+from ..kernels.quasi_stationary import EVENTS, EXTINCTIONS, SUM_COLUMNS, WORDS_COPIED, RunStage
 from ..models.features import PLAIN, Feature
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures
 from ..models.periods import Exponential
 from ..models.spreading import SIS, Model, check_model, mean_course, models_with
+from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
 from ..results.variables import make_result
 from ..runs.blocks import join_runs
@@ -37,12 +38,16 @@ from .parts.size_study import ORDERS
 _PARTS, _FIRST_ILLNESSES, _MOST_STAGES = 32, 16, 48
 #: A stage must last so many correlation times, and so many if the run died out in it.
 _LONG_ENOUGH, _LONG_ENOUGH_TO_RESTART = 96, 256
-#: The store forgets a state after about this share of a stage.
-_MEMORY = 1 / 4
+#: The store forgets a state after about this share of a stage, or after so many lifetimes.
+_MEMORY, _LIVES_REMEMBERED = 1 / 4, 768
+#: The store can lose the part of a network where the infection lasts longest. So during the
+#: burn-in, this share of the runs that die out go on from a random node.
+_RESEEDING = 0.05
 #: A run gives up after a stage of so many times its engine's quick events, and so many a node.
 _MOST_WORK, _MOST_WORK_A_NODE, _WORDS_AN_EVENT = 2**8, 2**12, 256
 # What is kept of a run, after the four moments of its prevalence.
 _VARIANCE, _EXTINCTION_RATE, _BURN_IN, _DURATION, _N_EVENTS, _IS_SETTLED = range(4, 10)
+_MAY_BE_TRAPPED = 10
 
 
 @for_each_network
@@ -132,6 +137,13 @@ def endemic_state(
             "unsettled",
             n_points=n_points,
         )
+    if by_run[..., _MAY_BE_TRAPPED].any():
+        warn(
+            "The network has several connected parts, and the runs died out, so they may have lost "
+            "the part where the infection lasts longest. Give one part, as with "
+            f"{spelled('network.largest_component()', '--largest-component')}.",
+            "several_components",
+        )
     replicates = range(values["prevalence_moments"].shape[1])
     return make_result(ensemble, grid.axes, values, {"replicate": replicates, "order": ORDERS})
 
@@ -157,7 +169,7 @@ class _EndemicStudy:
     duration: float | None
 
     def __call__(self, block: Block) -> Arrays:
-        by_run = np.empty((len(self.scenarios), len(block.runs), _IS_SETTLED + 1))
+        by_run = np.empty((len(self.scenarios), len(block.runs), _MAY_BE_TRAPPED + 1))
         for point, scenario in enumerate(self.scenarios):
             model, features = scenario.model, block.site.features | start_features(self.start)
             is_markovian = isinstance(model, SIS) and isinstance(model._infectious, Exponential)
@@ -167,19 +179,23 @@ class _EndemicStudy:
             for row, run in enumerate(block.runs):
                 own = replace(block, runs=range(run, run + 1))
                 observe = partial(self._observe, own, mean_course(model), engine.quick_events)
-                by_run[point, row] = engine.endemic(own, scenario, self.start, observe)
+                by_run[point, row, :-1] = engine.endemic(own, scenario, self.start, observe)
+            may_be_trapped = by_run[point, :, _EXTINCTION_RATE].any() and not engine.reseeds
+            by_run[point, :, _MAY_BE_TRAPPED] = may_be_trapped and _is_split(block.built.network)
         return {"by_run": by_run}
 
     def _observe(
-        self, block: Block, illness: float, quick_events: int, go_on: Callable[[Stage], None]
+        self, block: Block, illness: float, quick_events: int, go_on: Callable[[RunStage], None]
     ) -> Floats:
         """The stage that is kept has no part in deciding its own length, which would bias it."""
         stages: list[Floats] = []
 
-        def add_stage(length: float) -> Floats:
+        def add_stage(length: float, is_kept: bool = False) -> Floats:
             key = stream_key(int(block.key), block.runs.start, len(stages))
+            memory = _memory(length, stages)
+            reseeding = _RESEEDING * (self.start == EVERYBODY and not is_kept)
             stages.append(sums := np.zeros((_PARTS, SUM_COLUMNS)))
-            go_on(Stage(sums, length / _PARTS, _MEMORY * length, key, block.workspace.stop))
+            go_on(RunStage(sums, length / _PARTS, memory, reseeding, key, block.workspace.stop))
             block.workspace.check()
             return sums
 
@@ -194,8 +210,21 @@ class _EndemicStudy:
             work = sums[:, EVENTS].sum() + sums[:, WORDS_COPIED].sum() / _WORDS_AN_EVENT
             if ((is_settled := _is_long_enough(sums)) and work >= quick_events) or work > most_work:
                 break
-        is_settled |= _is_long_enough(add_stage(2 * length))
+        is_settled |= _is_long_enough(add_stage(2 * length, is_kept=True))
         return _summary(stages, block.site.n_nodes, is_settled)
+
+
+def _is_split(network: Network) -> bool:
+    return int(np.count_nonzero(np.bincount(network._components) > 1)) > 1
+
+
+def _memory(length: float, stages: list[Floats]) -> float:
+    """Where lives are short, the store finds the places that hold an infection longest only by
+    renewing itself many times. It must also span many lives, so both grow with the stage.
+    """
+    time, n_extinctions = stages[-1].sum(axis=0)[[0, EXTINCTIONS]] if stages else (1, 0)
+    n_lives = max(1, length * n_extinctions / time)
+    return length * min(_MEMORY, max(_LIVES_REMEMBERED, 2 * math.sqrt(n_lives)) / n_lives)
 
 
 def _variances(sums: Floats) -> tuple[float, float]:

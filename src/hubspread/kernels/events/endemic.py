@@ -19,7 +19,7 @@ from ..quasi_stationary import (
     EVENTS,
     EXTINCTIONS,
     WORDS_COPIED,
-    Stage,
+    RunStage,
     Store,
     add_time,
     keep,
@@ -45,7 +45,7 @@ class PackedRun(NamedTuple):
 
 @lean_kernel
 def linger(
-    run: RunState, packed: PackedRun, store: Store, stage: Stage, placing: Placing, batch: Batch
+    run: RunState, packed: PackedRun, store: Store, stage: RunStage, placing: Placing, batch: Batch
 ) -> None:
     """Go on for one stage. A run that has stored nothing begins first."""
     if store.status[0].n_stored == 0:
@@ -54,7 +54,7 @@ def linger(
 
 
 @helper
-def _linger(run: RunState, packed: PackedRun, store: Store, stage: Stage) -> None:
+def _linger(run: RunState, packed: PackedRun, store: Store, stage: RunStage) -> None:
     """The run's clock, which is stored with it, moves on as its time is counted."""
     totals, status, n_restarts = run.totals[0], store.status[0], 0
     for sums in stage.sums:
