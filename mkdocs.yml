@@ -33,6 +33,7 @@ nav:
       - The size under quarantine: quarantine-size.md
       - Synergy: synergy.md
       - Epidemics: epidemics.md
+      - Endemic states, contagions and thresholds: critical.md
   - Reference:
       - The command line: command-line.md
       - API: api.md

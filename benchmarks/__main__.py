@@ -10,6 +10,8 @@ PARTS = (
     "events",
     "real_measures",
     "lanes",
+    "critical",
+    "critical_points",
     "scaling",
     "growth",
     "generators",

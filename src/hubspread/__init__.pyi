@@ -60,12 +60,14 @@ from .populations.census import generate_people as generate_people
 from .populations.families import NetworkFamily as NetworkFamily
 from .populations.files import read_population as read_population
 from .populations.population import Population as Population
+from .populations.rewiring import Rewired as Rewired
 from .populations.rules import Groups as Groups
 from .populations.rules import Mixing as Mixing
 from .report.writing import write_report as write_report
 from .results.outbreak import Outbreak as Outbreak
 from .results.storage import load as load
 from .results.storage import save as save
+from .results.tables import to_table as to_table
 from .verbs.arrival_times import arrival_times as arrival_times
 from .verbs.best_plan import best_plan as best_plan
 from .verbs.choose_nodes import choose_nodes as choose_nodes

@@ -40,9 +40,15 @@ def figures():
     pair = hs.Network.from_edges([(AWKWARD, "b"), ("b", "c")])
     listed = {"cases": {AWKWARD: "2024-03-01", "c": "2024-03-09"}, "reporting": 0.5}
     past = hs.reconstruct(pair, sir, **listed, samples=400, sweeps=2000, seed=1)
+    several = hs.ErdosRenyi([200, 600, 1800], 4), hs.DiscreteSIR(0.15 + GRID / 5)
+    scaling = hs.analysis.critical_point(hs.outbreak_sizes(*several, networks=20, **few))
+    endemic = hs.endemic_state(small, hs.SIS([0.1, 0.15], 1), runs=2, seed=1)
     return {
         "hidden_cases": ((past[["new_infections", "new_cases", "observed"]],), {}),
         "likeliest_tree": ((past.drop_dims(["sample", "time", "quantity", "past", "held"]),), {}),
+        "collapse": ((scaling,), {}),
+        "endemic_state": ((endemic, "lifetime"), {"threshold": 0.12}),
+        "extinction": ((curves,), {}),
         "activity": ((timed,), {}),
         "diagram": ((sir,), {}),
         "fitted_cases": ((fitted,), {}),
@@ -185,3 +191,18 @@ def test_too_many_or_too_few_parameters_are_named():
         hs.plot.outbreak_size(many, ax=new_axes())
     with pytest.raises(hs.InputError, match="as a sequence"):
         hs.plot.outbreak_size(hs.outbreak_sizes(net, hs.DiscreteSIR(1), runs=2), ax=new_axes())
+
+
+def test_a_legend_writes_whole_numbers_out():
+    sizes = hs.outbreak_sizes(hs.ErdosRenyi([256, 1024], 4), hs.DiscreteSIR(GRID), runs=2, seed=1)
+    legend = hs.plot.outbreak_size(sizes, ax=new_axes()).get_legend()
+    assert legend.get_texts()[1].get_text().endswith("1,024")
+
+
+@pytest.mark.parametrize(("boosted", "n_gaps"), [(0.9, 1), (0.1, 0)])
+def test_a_jump_in_the_theory_is_a_gap_and_a_continuous_onset_is_none(boosted, n_gaps):
+    model = hs.Synergy(np.linspace(0, 0.3, 24), boosted)
+    sizes = hs.outbreak_sizes(hs.ErdosRenyi(100, 6), model, runs=2, seed=1)
+    theory = hs.theory.final_size(hs.Poisson(6), model)
+    ax = hs.plot.outbreak_size(sizes, "major_size", theory=theory, ax=new_axes())
+    assert np.isnan(ax.lines[1].get_ydata()).sum() == n_gaps

@@ -1,5 +1,6 @@
 """Statistics derived from results: results in, xarray objects or numbers out."""
 
+from .critical import critical_point
 from .distributions import (
     log_histogram,
     lognormal_fit,
@@ -13,6 +14,7 @@ from .timing import extreme_runs, fluctuations, mean_ratio, size_summary, time_s
 
 __all__ = [
     "boosted_share",
+    "critical_point",
     "extreme_runs",
     "fluctuations",
     "growth_after_hub",

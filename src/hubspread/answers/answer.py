@@ -7,8 +7,6 @@ from typing import Any
 
 from ..base.words import amount
 
-_MOST_PLACES = 6
-
 
 class Point(str):
     """A sentence that is an item of a list, under the last sentence that is none."""
@@ -186,19 +184,6 @@ def precise(value: Any) -> str:
     if value is None or math.isnan(value):
         return "-"
     return amount(value, 4 if abs(value) < 1000 else 3)
-
-
-def with_error(value: float, error: float) -> str:
-    """A value to its error's first digit, or to the second if the first is 1.
-
-    >>> with_error(52.11, 3.7), with_error(0.02438, 0.0017), with_error(29624.2, 520)
-    ('52 ± 4', '0.0244 ± 0.0017', '29,600 ± 500')
-    """
-    places = -math.floor(math.log10(error / 2))
-    if places > _MOST_PLACES:
-        return f"{precise(value)} ± {amount(error, 1)}"
-    ends = (round(number * (1 + 1e-12), places) for number in (value, error))
-    return " ± ".join(f"{number:,.{max(places, 0)}f}" for number in ends)
 
 
 def plain(value: Any) -> Any:

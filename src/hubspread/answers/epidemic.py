@@ -35,6 +35,7 @@ def course_answer(study: Study, model: Any, course: EpidemicCourse) -> Answer:
     _add_outcomes(answer, course, is_endless)
     if places := add_places(answer, {name: x.result for name, x in course.outbreaks.items()}):
         answer.sentences.append(places)
+    _add_extinction(answer, course.own.result, is_endless)
     add_theory(answer, course.theory)
     if course.plan:
         answer.notes.append(f"Your measures: {measures_told(course.plan)}.")
@@ -89,6 +90,14 @@ def _add_outcomes(answer: Answer, course: EpidemicCourse, is_endless: bool) -> N
         among = "runs that last" if is_endless else "major outbreaks"
         title = f"Peak prevalence (the most nodes infectious at once), in {among}"
         answer.add_table("peaks", title, _as_columns(peaks))
+
+
+def _add_extinction(answer: Answer, result: Any, is_endless: bool) -> None:
+    median = float(np.quantile(result["extinction_time"], 0.5, method="inverted_cdf"))
+    answer.facts["median_extinction_time"] = median
+    answer.add_figure("extinction", partial(hs.plot.extinction, result))
+    if is_endless and np.isfinite(median):
+        answer.sentences.append(f"Half of the runs have died out by day {amount(median, 2)}.")
 
 
 def _as_columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:

@@ -8,13 +8,22 @@ import xarray as xr
 
 import hubspread as hs
 
-from ..base.words import NOTHING, amount, counted, days, percent
-from ..findings.estimates import FEWEST_FOR_A_RANGE, LEVELS, mean_of, roughly, share_of, with_errors
+from ..base.words import NOTHING, amount, counted, percent
+from ..findings.estimates import (
+    FEWEST_FOR_A_RANGE,
+    LEVELS,
+    Estimate,
+    mean_of,
+    roughly,
+    share_of,
+    with_errors,
+)
 from ..findings.study import Study
 from ..findings.timing import Arrivals, SpreadTimes
 from .answer import Answer, columns_of, precise, quantile_columns
 from .basis import add_theory, begin, end
 from .disease import note_disease
+from .measures import measures_told
 
 
 def timing_answer(study: Study, model: Any, timing: SpreadTimes, shows_sizes: bool) -> Answer:
@@ -28,6 +37,8 @@ def timing_answer(study: Study, model: Any, timing: SpreadTimes, shows_sizes: bo
     else:
         note_disease(answer, study, model)
     answer.sentences += [_time_told(result, size) for size in timing.asked]
+    if timing.unchecked is not None:
+        _add_time_bought(answer, timing, timing.unchecked)
     add_theory(answer, timing.theory, time_gap_told)
     _add_times(answer, result, timing.asked, timing.expected)
     if result.sizes["time"]:
@@ -62,6 +73,38 @@ def time_gap_told(place: dict[Any, Any], gap: float) -> str:
     )
 
 
+def _unit(result: xr.Dataset) -> str:
+    return "generation" if "generation" in result.attrs else "day"
+
+
+def _add_time_bought(answer: Answer, timing: SpreadTimes, unchecked: xr.Dataset) -> None:
+    gains, errors = timing.time_bought()
+    before, after = (
+        own["time_to_reach"].sel(n_infected=timing.asked).notnull()
+        for own in (unchecked, timing.result)
+    )
+    for size in timing.asked:
+        gain, error = (float(x.sel(n_infected=size)) for x in (gains, errors))
+        if error > 0:
+            change = Estimate(gain, gain - 2 * error, gain + 2 * error)
+            was, now = (percent(x.sel(n_infected=size).mean()) for x in (before, after))
+            answer.sentences.append(
+                f"Your measures buy {change.format(amount, f' {_unit(unchecked)}s')} until "
+                f"{counted(size, 'node')}, in the outbreaks that get there: {now} do, and {was} "
+                "would without them."
+            )
+    columns = {"time_bought": gains, "time_bought_se": errors}
+    columns |= {"share_reached": after.mean("run"), "share_without_measures": before.mean("run")}
+    answer.add_table("time_bought", "", columns_of(columns), shown=0)
+    answer.notes.append(f"Your measures: {measures_told(timing.measures)}.")
+
+    def draw(ax: Any) -> None:
+        hs.plot.time_to_reach(unchecked, label="No measure", ax=ax)
+        hs.plot.time_to_reach(timing.result, label="Your measures", ax=ax)
+
+    answer.add_figure("time_bought", draw)
+
+
 def _time_told(result: xr.Dataset, size: int) -> str:
     times = result["time_to_reach"].sel(n_infected=size)
     goal = f"{counted(size, 'node')} ({percent(size / result.attrs['n_nodes'])})"
@@ -72,11 +115,11 @@ def _time_told(result: xr.Dataset, size: int) -> str:
         return f"The index cases already make up {goal}."
     low, high = (roughly(end) for end in times.quantile([0.05, 0.95]))
     spread = (
-        f", and between {amount(low)} and {days(high)} in 9 of 10 runs"
+        f", and between {amount(low)} and {counted(high, _unit(result))} in 9 of 10 runs"
         if n_reached >= FEWEST_FOR_A_RANGE
         else f", judging by only {counted(n_reached, 'run')}"
     )
-    taken = f"{mean_of(times).format(amount, ' days')} on average{spread}."
+    taken = f"{mean_of(times).format(amount, f' {_unit(result)}s')} on average{spread}."
     if n_reached == times.size:
         return f"Reaching {goal} takes {taken}"
     share = share_of(times.notnull()).format(noun=" of outbreaks").capitalize()
@@ -88,7 +131,8 @@ def _misleading(result: xr.Dataset) -> tuple[dict[str, float], str]:
     spread = hs.analysis.fluctuations(result)
     ends = {name: float(spread[name]) for name in ("misleading_from", "misleading_until")}
     first, last = (amount(end, 2) for end in ends.values())
-    when = f"On day {first}" if first == last else f"From day {first} to day {last}"
+    unit = _unit(result)
+    when = f"On {unit} {first}" if first == last else f"From {unit} {first} to {unit} {last}"
     text = (
         "outbreaks differ so much that the mean number infected says little about any one of "
         "them: the standard deviation exceeds the mean."
@@ -137,10 +181,11 @@ def _add_hubs(answer: Answer, result: xr.Dataset, growth: float) -> None:
         note = (
             f"A hub is a node whose degree exceeds {percent(result.attrs['hub_fraction'])} of the "
             "largest. An outbreak that starts elsewhere infects its first hub after about "
-            f"{days(roughly(math.exp(fit['mean_log'])))} (the geometric mean)."
+            f"{counted(roughly(math.exp(fit['mean_log'])), _unit(result))} (the geometric mean)."
         )
         if growth > 0:
-            note += f" From then on, cases double every {days(roughly(math.log(2) / growth))}."
+            doubling = counted(roughly(math.log(2) / growth), _unit(result))
+            note += f" From then on, cases double every {doubling}."
         answer.notes.append(note)
 
 

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 NOTHING = "\N{EN DASH}"
+_MOST_PLACES = 6
 
 
 def amount(value: Any, digits: int = 3) -> str:
@@ -21,6 +22,19 @@ def amount(value: Any, digits: int = 3) -> str:
     if 10**digits - 0.5 <= abs(value) < 1e15:
         return f"{round(value):,}"
     return f"{value:.{digits}g}"
+
+
+def with_error(value: float, error: float) -> str:
+    """A value to its error's first digit, or to the second if the first is 1.
+
+    >>> with_error(52.11, 3.7), with_error(0.02438, 0.0017), with_error(29624.2, 520)
+    ('52 ± 4', '0.0244 ± 0.0017', '29,600 ± 500')
+    """
+    places = -math.floor(math.log10(error / 2))
+    if places > _MOST_PLACES:
+        return f"{amount(value, 4)} ± {amount(error, 1)}"
+    ends = (round(number * (1 + 1e-12), places) for number in (value, error))
+    return " ± ".join(f"{number:,.{max(places, 0)}f}" for number in ends)
 
 
 def percent(share: Any) -> str:

@@ -8,10 +8,11 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 from rich.cells import cell_len
 
-from ..answers.answer import Answer, Listing, Point, precise, with_error
+from ..answers.answer import Answer, Listing, Point, precise
 from ..base.errors import InputError, warn
 from ..base.outputs import AnswerFolder, running_command
 from ..base.text import printable
+from ..base.words import with_error
 from ..report.files import as_json, as_picture, keep_answer
 from .terminal import say, tell
 
@@ -95,7 +96,7 @@ def _lines(table: Listing) -> list[str]:
         is_text = name == "node" or all(isinstance(value, str) for value in values)
         cells = [printable(str(v)) if is_text or isinstance(v, str) else precise(v) for v in values]
         for row, error in enumerate(table.columns.get(f"{name}_se", [])[: table.shown]):
-            if error is not None and math.isnan(error) and not math.isnan(values[row]):
+            if error is not None and math.isnan(error) and math.isfinite(values[row]):
                 cells[row] += " ± ?"
             elif error and _ROUNDING * abs(values[row]) < error < math.inf:
                 cells[row] = with_error(values[row], error)

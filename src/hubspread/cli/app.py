@@ -27,6 +27,9 @@ _COMMANDS = {
     "contain": "What is the least quarantine or vaccination that stops it?",
     "synergy": "Does reinforcement make it explosive?",
     "epidemic": "Run an epidemic in continuous time, and find what delay costs a quarantine.",
+    "endemic": "Does it stay, and how many are then ill?",
+    "contagion": "How far does it get, if it takes several exposures?",
+    "critical": "Where is the threshold, and what are its exponents?",
     "fit": "Estimate R0 and other unknowns from counts of cases, and forecast.",
     "reconstruct": "Who is infected now, and who infected whom? From a list of cases.",
     "compare": "Which plan averts the most infections, and at what cost?",
@@ -41,7 +44,7 @@ _DETAILS = {
     "timing": (
         "With --rate alone (1 by default) it simulates SI, in which nobody recovers; otherwise SIR "
         "or SEIR. To forecast an outbreak under way, list the nodes that are infected now with "
-        "--start or --start-file."
+        "--start or --start-file. With measures, it says how much time they buy."
     ),
     "contain": (
         "With --transmissibility alone it simulates discrete SIR; otherwise SIR or SEIR. To test a "
@@ -55,6 +58,15 @@ _DETAILS = {
         "Give --r0, --rate, --transmissibility or --disease. With --detection it finds the longest "
         "delay that still contains the outbreak; with several detections or delays it also maps "
         "the chance of a major one."
+    ),
+    "endemic": (
+        "Simulates SIS, or a --disease that can infect a node again, in 16 long runs. Without a "
+        "rate it tries 11 around the theory's threshold."
+    ),
+    "contagion": "Give one rule: --chances, --share or --count.",
+    "critical": (
+        "Give networks of three sizes or more, and a list of values around the threshold for one "
+        "option, such as --transmissibility or --rate. It draws 20 of each random network."
     ),
     "fit": (
         "Describe what is known of the disease as for any command, and give the rest a range in "
@@ -131,6 +143,8 @@ def _named_in(options: Mapping[str, Any]) -> Iterator[str | Path]:
     for name, value in options.items():
         if is_dataclass(value):
             yield from _named_in(vars(value))
+        elif isinstance(value, tuple):
+            yield from value
         elif isinstance(value, str | Path) and name != "output":
             yield value
 

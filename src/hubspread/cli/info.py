@@ -30,12 +30,14 @@ def info(
         The seed with which a random network is drawn.
     """
     from ..answers.network import what_was_read
+    from ..answers.structure import add_structure
     from ..base.streams import resolve_seed
-    from ..findings.study import built
+    from ..findings.study import built, merged
 
     source, drawn = reading.open(network), resolve_seed(seed)
     if is_file := isinstance(source, hs.Network | hs.Contacts):
         refuse_unused("a file needs no random numbers", seed=seed)
-    answer = what_was_read(built(source, drawn), by)
+    answer = what_was_read(one := built(source, drawn), by)
+    add_structure(answer, merged(one))
     answer.facts |= {} if is_file else {"seed": drawn}
     printing.show(answer)

@@ -59,6 +59,8 @@ class Reading:
     """Divide the weights by their mean."""
     largest_component: bool = False
     """Keep only the largest connected part."""
+    rewire: Literal["degrees", "correlations"] | None = None
+    """Use random networks with the same nodes and degrees, or also the same degree correlations."""
     nodes: Annotated[str | None, Parameter(metavar="FILE")] = None
     """A table of the nodes and their attributes, with or without a header."""
     where: Annotated[str | None, Parameter(metavar="CONDITION")] = None
@@ -114,6 +116,7 @@ class Reading:
         times: dict[str, Any] = {name: _or_false(getattr(self, name)) for name in _FOR_TIMES}
         network: hs.Network | hs.Contacts
         if self.timed:
+            refuse_unused("timed contacts cannot be rewired", rewire=self.rewire)
             network = hs.read_contacts(text, weight=weight, **shared, **times)
         else:
             refuse_unused("without --timed, the times are merged", **times)
@@ -122,13 +125,10 @@ class Reading:
             from ..findings.study import largest_part
 
             network = largest_part(network)
-        if not self.scale_weights:
-            return network
-        return (
-            network._scale_weights()
-            if isinstance(network, hs.Contacts)
-            else network.scale_weights()
-        )
+        if isinstance(network, hs.Contacts):
+            return network._scale_weights() if self.scale_weights else network
+        network = network.scale_weights() if self.scale_weights else network
+        return network if self.rewire is None else hs.Rewired(network, keep=self.rewire)
 
     def refuse(self) -> None:
         """Refuse every option that was given, since no file is read."""

@@ -9,6 +9,7 @@ from cyclopts import Parameter
 import hubspread as hs
 
 from .answer import Saving
+from .measures import Responding, Vaccinating
 from .running import Running
 from .sources import Reading
 from .values import Count, given, refuse_unused
@@ -34,6 +35,12 @@ def studying(
     source = reading.open(network)
     with running.on(source, output.quiet) as job:
         yield Study(source=source, job=job, draws=output.save is not None, **given(**limits))
+
+
+def all_measures(study: "Study", vaccinating: Vaccinating, responding: Responding) -> list[Any]:
+    quarantine = [] if (own := responding.quarantine()) is None else [own]
+    before = vaccinating.measures(study.source)
+    return [*before, *quarantine, *responding.ring(), *responding.window()]
 
 
 def how_many(study: "Study", top: int | None) -> int:

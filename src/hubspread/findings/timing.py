@@ -9,6 +9,7 @@ import xarray as xr
 
 import hubspread as hs
 
+from ..analysis.samples import describe
 from ..base.errors import InputError
 from ..models.features import Feature
 from .estimates import mean_of
@@ -40,6 +41,17 @@ class SpreadTimes:
     grown: list[int]
     tree_size: int
     trees: dict[str, hs.Outbreak]
+    measures: list[Any]
+    unchecked: xr.Dataset | None  # with measures, the same runs without them
+
+    def time_bought(self) -> tuple[xr.DataArray, xr.DataArray]:
+        """How much later the outbreaks that reach each asked size do so, and the error of that."""
+        assert self.unchecked is not None
+        (later, one, _), (sooner, other, _) = (
+            describe(own["time_to_reach"].sel(n_infected=self.asked))
+            for own in (self.result, self.unchecked)
+        )
+        return later - sooner, (one**2 + other**2) ** 0.5
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,7 @@ class FastestSpread:
 def find_timing(
     study: Study,
     model: Any,
+    measures: list[Any],
     *,
     sizes: list[int] | None = None,
     times: list[float] | None = None,
@@ -65,12 +78,14 @@ def find_timing(
     n_nodes, theory, expected = study.n_nodes, Theory(), None
     usual = {math.ceil(share * n_nodes / 100) for share in _PERCENTS}
     asked = sizes or sorted(usual - {1}) or [n_nodes]  # one node is where every run begins
-    largest = sizes[-1] if sizes else n_nodes
+    largest = asked[-1] if sizes or model._has(Feature.ENDLESS) else n_nodes
     steps = range(math.ceil(10 * math.log10(largest)))  # fits and figures need ten sizes a decade
     grid = sorted({*(round(10 ** (step / 10)) for step in steps), *asked, largest})
     watched = {"sizes": grid, "times": times, "hub_fraction": hub_fraction}
-    result = study.run("infection_times", study.runs(), hs.infection_times, model, **watched)
-    if study.job.start is None and model._features == hs.SI._kind:
+    job = study.runs(), hs.infection_times, model
+    result = study.run("infection_times", *job, measures, **watched)
+    unchecked = study.run("without_measures", *job, **watched) if measures else None
+    if study.job.start is None and model._features == hs.SI._kind and not measures:
         expected = _expected_times(theory, study, model, result, asked, method=method)
     try:
         growth = float(hs.analysis.growth_after_hub(result)["growth_rate"])
@@ -81,8 +96,11 @@ def find_timing(
     if study.draws and grown and not study.is_lazy:
         runs = zip(("fastest", "slowest"), hs.analysis.extreme_runs(result, size), strict=True)
         trees = {speed: hs.replay(study.source, result, run, size=size) for speed, run in runs}
-    arrivals = find_arrivals(study, model, [], top)
-    return SpreadTimes(result, asked, expected, theory, growth, arrivals, grown, size, trees)
+    arrivals = find_arrivals(study, model, measures, top)
+    figures = grown, size, trees
+    return SpreadTimes(
+        result, asked, expected, theory, growth, arrivals, *figures, measures, unchecked
+    )
 
 
 def find_arrivals(study: Study, model: Any, measures: list[Any], top: int) -> Arrivals | None:

@@ -19,6 +19,7 @@ from .degrees import EmpiricalDegrees
 from .edges import checked_weights, numbered_ends
 from .labels import label_bytes
 from .layers import LayerLinks, Layers, find_layer, merge_layers
+from .structure import Structure, structure_of
 from .weekdays import EVERY_DAY
 
 
@@ -214,6 +215,20 @@ class Network:
         """The largest connected part (weakly connected, if directed), with its labels."""
         inside = self._components == np.argmax(np.bincount(self._components))
         return self._of_nodes(np.flatnonzero(inside))
+
+    def structure(self) -> Structure:
+        """Its clustering, assortativity and deepest core, without regard to weights or direction.
+
+        Returns
+        -------
+        named tuple
+            ``clustering`` is the share of the paths of two links that a third closes, also called
+            transitivity. ``mean_local_clustering`` is the mean of that share over the middle nodes,
+            with 0 for a node of degree 0 or 1. ``assortativity`` is the correlation of the degrees
+            at a link's ends. ``deepest_core`` is the largest k for which some nodes each have k
+            neighbours among them, and ``deepest_core_size`` their number. NaN means undefined.
+        """
+        return structure_of(self._contacts)
 
     def scale_weights(self) -> Self:
         """The same network with its weights divided by their mean."""

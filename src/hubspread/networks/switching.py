@@ -8,7 +8,7 @@ networks with these degrees, so it tends to the uniform law.
 ``table`` is a hash set of the sound links, with linear probing; 0 marks a free slot.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,24 @@ from .pairing import complement, random_pairs, shuffle, slices
 from .sorting import sort_links
 
 _SPREADER = np.uint64(0x9E3779B97F4A7C15)
-SLOTS_PER_LINK = 2
+_HALF = np.uint64(32)
+SLOTS_PER_LINK, _SLOTS_TO_REWIRE = 2, 8
+#: Rewiring aims at so many successful swaps for each link.
+_SWAPS_A_LINK, _SWAPS_A_CALL = 10, 2**15
+
+
+class _Peers(NamedTuple):
+    """The ends of links by class."""
+
+    classes: Integers  # of each end
+    ends: Integers  # class after class
+    firsts: Integers  # where each class begins among them
+    counts: Integers
+
+    @classmethod
+    def of(cls, classes: Integers) -> "_Peers":
+        counts = np.bincount(classes)
+        return cls(classes, np.argsort(classes, kind="stable"), counts.cumsum() - counts, counts)
 
 
 def simple_links(degrees: Indices, key: Key) -> Array:
@@ -46,11 +63,56 @@ def simple_links(degrees: Indices, key: Key) -> Array:
         n_faults = _enter_all(links, table)
     if n_faults:
         n_switches = min(100 * n_links, max(2**17, min(10 * n_links, 50 * n_faults)))
-        for begin, end in slices(n_switches):
-            _mix(links, table, mixing_key, begin, end)
+        _mix(links.view(np.uint32), table, np.random.default_rng(mixing_key), n_switches)
     del table  # sorting needs the room
+    links = codes_of(links.view(np.uint32), False)
     sort_links(links)
     return links
+
+
+def rewire(ends: Indices, key: Key, directed: bool, classes: Integers | None) -> None:
+    """Mix a simple network in place. Link i leads from ``ends[2 * i]`` to ``ends[2 * i + 1]``.
+
+    An end is only swapped with one of its class. With direction, no class holds both kinds of end.
+    """
+    n_links, generator = len(ends) // 2, np.random.default_rng(key)
+    table = np.zeros(_SLOTS_TO_REWIRE * n_links + 8, np.uint64)
+    _enter_all(codes_of(ends, directed), table)
+    peers = None if classes is None else _Peers.of(classes)
+    # A first stretch says how many swaps fail, and so how many to try.
+    n_trials = min(max(n_links, 2**10), _SWAPS_A_CALL)
+    n_made = _mix(ends, table, generator, n_trials, directed, peers)
+    n_swaps = min(_SWAPS_A_LINK * n_links * n_trials // max(n_made, 1), 100 * n_links + 2**16)
+    _mix(ends, table, generator, n_swaps, directed, peers)
+
+
+def codes_of(ends: Indices, directed: bool) -> Array:
+    first, second = ends[0::2], ends[1::2]
+    if not directed:
+        first, second = np.minimum(first, second), np.maximum(first, second)
+    codes = first.astype(np.uint64)
+    codes <<= _HALF
+    codes |= second
+    return codes
+
+
+def _mix(
+    ends: Indices,
+    table: Array,
+    generator: np.random.Generator,
+    n_swaps: int,
+    directed: bool = False,
+    peers: _Peers | None = None,
+) -> int:
+    """Refused swaps count as steps; skipping them would favour networks that allow many."""
+    n_made = 0
+    for first in range(0, n_swaps, _SWAPS_A_CALL):
+        ones, others = generator.integers(len(ends), size=(2, min(_SWAPS_A_CALL, n_swaps - first)))
+        if peers is not None:
+            own = peers.classes[ones]
+            others = peers.ends[peers.firsts[own] + generator.integers(peers.counts[own])]
+        n_made += _swap_ends(ends, table, ones, others, directed)
+    return n_made
 
 
 def _enter_all(links: Array, table: Array) -> int:
@@ -102,8 +164,8 @@ def _remove(table: Array, code: Any) -> None:
 
 
 @inlined
-def _switch(links: Array, table: Array, one: Any, other_end: Any, one_is_sound: bool) -> bool:
-    """Switch link ``one`` with link ``other_end // 2``, if the two new links are sound."""
+def _switch(links: Array, table: Array, one: Any, other_end: Any) -> bool:
+    """Switch the faulty link ``one`` with link ``other_end // 2``, if both new links are sound."""
     other = other_end >> 1
     a, b = link_ends(links[one])
     c, d = link_ends(links[other])
@@ -112,8 +174,6 @@ def _switch(links: Array, table: Array, one: Any, other_end: Any, one_is_sound: 
     first, second = link_code(a, c), link_code(b, d)
     if first == second or not (_is_new(table, first) and _is_new(table, second)):
         return False
-    if one_is_sound:
-        _remove(table, links[one])
     _remove(table, links[other])
     table[_slot(table, first)] = links[one] = first
     table[_slot(table, second)] = links[other] = second
@@ -144,26 +204,49 @@ def _repair(links: Array, table: Array, n_sound: int, key: Key, begin: int, end:
         if _is_new(table, code):  # its twin has been switched away
             table[_slot(table, code)] = code
             n_sound += 1
-        elif _switch(links, table, n_sound, below(key, 2 * step + 1, 2 * n_sound), False):
+        elif _switch(links, table, n_sound, below(key, 2 * step + 1, 2 * n_sound)):
             n_sound += 1
     return n_sound
 
 
+@inlined
+def _code(far: Any, near: Any, near_end: Any, directed: bool) -> Any:
+    if not directed:
+        return link_code(far, near)
+    source, target = (far, near) if near_end & 1 else (near, far)
+    return np.uint64(source) << _HALF | np.uint64(target)
+
+
+@inlined
+def _before_and_after(ends: Indices, one: Any, other: Any, directed: bool) -> Any:
+    """The two links at these ends, and what a swap of the ends' nodes would make of them."""
+    a, b, c, d = ends[one ^ 1], ends[one], ends[other ^ 1], ends[other]
+    before = _code(a, b, one, directed), _code(c, d, one, directed)
+    return *before, _code(a, d, one, directed), _code(c, b, one, directed)
+
+
 @kernel
-def _mix(links: Array, table: Array, key: Key, begin: int, end: int) -> None:
-    """Refused switches count as steps; skipping them would favour networks that allow many."""
-    n_links = len(links)
-    for step in range(begin, end):
-        prefetch(links, below(key, 2 * step + 32, n_links))
-        prefetch(links, below(key, 2 * step + 33, n_links))
-        soon = links[below(key, 2 * step + 8, n_links)], links[below(key, 2 * step + 9, n_links)]
-        for code in soon:
+def _swap_ends(
+    ends: Indices, table: Array, ones: Integers, others: Integers, directed: bool
+) -> int:
+    """Make each swap whose two new links are sound, and return how many were made."""
+    last, n_made = len(ones) - 1, 0
+    for step in range(len(ones)):
+        later, soon = min(step + 16, last), min(step + 6, last)
+        prefetch(ends, ones[later])
+        prefetch(ends, others[later])
+        for code in _before_and_after(ends, ones[soon], others[soon], directed):
             prefetch(table, _home(table, code))
-        for end_node in link_ends(soon[0]):
-            for other_node in link_ends(soon[1]):
-                prefetch(table, _home(table, link_code(end_node, other_node)))
-        one, other_end = below(key, 2 * step, n_links), below(key, 2 * step + 1, 2 * n_links)
-        _switch(links, table, one, other_end, True)
+        one, other = ones[step], others[step]
+        old, other_old, new, other_new = _before_and_after(ends, one, other, directed)
+        if _is_new(table, new) and _is_new(table, other_new):
+            _remove(table, old)
+            _remove(table, other_old)
+            table[_slot(table, new)] = new
+            table[_slot(table, other_new)] = other_new
+            ends[one], ends[other] = ends[other], ends[one]
+            n_made += 1
+    return n_made
 
 
 @kernel

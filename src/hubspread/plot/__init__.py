@@ -7,6 +7,7 @@ another ``label``, adds to the figure. Legends go below the axes, so give your o
 
 from .choices import choice, plans
 from .contacts import activity, timed_against_merged
+from .critical import collapse, endemic_state, extinction
 from .epidemics import delay_map, epidemic_curves, peaks
 from .fits import fitted_cases, posterior
 from .graphs import circular_diagram, degree_distribution, transmission_tree
@@ -32,10 +33,13 @@ __all__ = [
     "boosted_share",
     "choice",
     "circular_diagram",
+    "collapse",
     "degree_distribution",
     "delay_map",
     "diagram",
+    "endemic_state",
     "epidemic_curves",
+    "extinction",
     "fitted_cases",
     "fluctuations",
     "group_curves",

@@ -28,6 +28,7 @@ _VARIABLES = {
     "major_size": "Share infected in a major outbreak",
     "outbreak_probability": "Chance of a major outbreak",
 }
+_PARAMETERS = {"fraction": "Share of index cases", "n_nodes": "Nodes"}
 #: A continuous onset rises at most as a square root, whose first step is 2.4 times its second.
 _JUMP_STEEPNESS, _SMALLEST_JUMP = 3, 0.01
 #: By class name: what to call each measure, and its look, which is the same in every figure.
@@ -86,6 +87,24 @@ def _broken_at_jumps(x: Floats, curve: xr.DataArray) -> tuple[Floats, Floats]:
     return np.insert(x, jumps, x[jumps]), np.insert(y, jumps, np.nan)
 
 
+def draw_curves(
+    ax: Axes, data: xr.Dataset, x: str | None, theory: xr.DataArray | None, label: str | None
+) -> str:
+    """Draw ``mean`` between ``low`` and ``high``, and return the label of the x-axis."""
+    x, curves = _curves(data, x)
+    for chosen in curves:
+        mean, *ends = (samples.only_over(part.sel(chosen), x).sortby(x) for part in data.values())
+        name, look = _name_and_look(chosen)
+        name = as_label(label, name) or ("" if theory is None else "Simulation")
+        colour = series(ax, mean[x], mean, name, ends, look)
+        if theory is not None:
+            shared = {key: value for key, value in chosen.items() if key in theory.dims}
+            if all(value in theory[key].values.tolist() for key, value in shared.items()):
+                predicted = samples.only_over(theory.sel(shared), x).sortby(x)
+                style.dashed(ax, *_broken_at_jumps(predicted[x].values, predicted), colour)
+    return _PARAMETERS.get(x, x.replace("_", " ").capitalize())
+
+
 def outbreak_size(
     result: xr.Dataset,
     variable: str = "infected",
@@ -119,20 +138,10 @@ def outbreak_size(
     >>> hs.plot.outbreak_size(sizes, theory=expected, ax=Figure().subplots()).get_xlabel()
     'Transmissibility'
     """
-    data = _with_band(result, variable)
-    (x, curves), ax = _curves(data, x), style.axes_or_new(ax)
-    for chosen in curves:
-        mean, *ends = (samples.only_over(part.sel(chosen), x).sortby(x) for part in data.values())
-        name, look = _name_and_look(chosen)
-        name = as_label(label, name) or ("" if theory is None else "Simulation")
-        colour = series(ax, mean[x], mean, name, ends, look)
-        if theory is not None:
-            shared = {key: value for key, value in chosen.items() if key in theory.dims}
-            if all(value in theory[key].values.tolist() for key, value in shared.items()):
-                predicted = samples.only_over(theory.sel(shared), x).sortby(x)
-                style.dashed(ax, *_broken_at_jumps(predicted[x].values, predicted), colour)
+    data, ax = _with_band(result, variable), style.axes_or_new(ax)
+    x_label = draw_curves(ax, data, x, theory, label)
     ax.yaxis.set_major_formatter(style.percent())
-    return style.finish(ax, x.replace("_", " ").capitalize(), _VARIABLES[variable])
+    return style.finish(ax, x_label, _VARIABLES[variable])
 
 
 def outbreak_probability(

@@ -16,10 +16,12 @@ import xarray as xr
 
 from ..base.errors import InputError
 from ..base.files import PathLike, replacing
+from ..base.text import spreadsheet_safe
 from ..networks.labels import label_array
 from ..runs.jobs import describe
 from .migration import with_verdict
 from .provenance import as_label
+from .tables import to_table
 from .variables import FORMAT_VERSION
 
 _AS_JSON = "labels_as_json"
@@ -34,6 +36,8 @@ _MOMENTS: dict[str, Any] = {
 def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
     """Write a result as netCDF, which plain xarray also opens. A failure keeps the old file.
 
+    A path that ends in .csv gets the table of `to_table` instead, which `load` does not read.
+
     Examples
     --------
     >>> import tempfile, pathlib, hubspread as hs
@@ -43,6 +47,9 @@ def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
     ...     hs.load(pathlib.Path(folder, "sizes.nc")).identical(result)
     True
     """
+    if Path(path).suffix.lower() == ".csv":
+        _write_table(to_table(result), path)
+        return
     if isinstance(result, xr.DataArray):
         name = str(result.name or "value")
         dataset = result.to_dataset(name=name).assign_attrs({_ONLY_VARIABLE: name})
@@ -70,6 +77,14 @@ def save(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
         raise InputError(f"netCDF cannot hold this result: {error}. Drop that part.") from error
     with replacing(path) as draft:
         draft.write_bytes(content.getbuffer())
+
+
+def _write_table(table: Any, path: PathLike) -> None:
+    for name in table.columns:
+        if table[name].dtype.kind == "O":
+            table[name] = table[name].map(lambda x: spreadsheet_safe(str(x)), na_action="ignore")
+    with replacing(path) as draft:
+        table.rename(columns=spreadsheet_safe).to_csv(draft, index=False, errors="backslashreplace")
 
 
 def load(path: PathLike) -> Any:
