@@ -88,8 +88,8 @@ class Groups:
 class Mixing:
     """A layer of random links that follow a contact matrix.
 
-    Surveys are not reciprocal. So with n[i] people in band i, (n[i] m[i][j] + n[j] m[j][i]) / 2
-    links are expected between two bands, and n[i] m[i][i] / 2 within one.
+    Surveys are not reciprocal. So with n_i people in band i, (n_i m_ij + n_j m_ji) / 2
+    links are expected between two bands, and n_i m_ii / 2 within one.
 
     Parameters
     ----------
