@@ -24,6 +24,8 @@ def test_a_fit_on_a_random_network_goes_on_from_today(runs):
     result = hs.compare_plans(TOWN, fitted, plans, start=hs.Today(), runs=runs, seed=1)
     assert result.average.sel(plan="Everyone", outcome="infections") == 0
     assert result.average.sel(plan="Nothing", outcome="infections") <= 24 - 8
+    with pytest.raises(hs.InputError, match="infectious_period is <xarray"):
+        hs.theory.epidemic.rate_for(TOWN, 1, fitted)
 
 
 def test_rounding_breaks_no_tie_between_people_with_the_same_contact():

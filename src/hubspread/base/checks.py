@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from numbers import Integral, Real
 from typing import TypeVar
 
@@ -74,7 +74,7 @@ def one_or_many(
     name: str, value: object, check: Callable[[str, object], _Value]
 ) -> _Value | tuple[_Value, ...]:
     """One checked value, or a tuple of them if a sequence was given."""
-    if hasattr(value, "__array__"):
+    if hasattr(value, "__array__") and not isinstance(value, Mapping):  # a Dataset is no array
         value = np.asarray(value).tolist()
     if not isinstance(value, list | tuple | range):
         return check(name, value)
