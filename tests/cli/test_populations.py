@@ -79,6 +79,7 @@ def test_a_roster_is_enough_for_a_report(cli):
     assert "Where infections happen" in page
     assert "begins on a Monday" in page
     assert "meets only their contacts in" in page
+    assert "leaves out the chance meetings in" in page
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from ..base.text import shortened
 from ..base.words import amount, listed, people, percent
 from ..findings import standard_plans as standard
 from ..findings.estimates import Estimate, RiskVerdict
-from ..findings.layers import home_layers
+from ..findings.layers import home_layers, untraceable_layers
 from ..findings.outbreaks import Need
 from ..findings.plans import PlanComparison
 from ..findings.stopping import Decision, LeastTesting
@@ -271,9 +271,14 @@ def case_finding_assumptions(survey: Survey) -> list[str]:
     if survey.by is not None:
         group, cases = shortened(standard.group_noun(survey)), standard.CASES_TO_CLOSE
         home += f" A whole {group} is sent home once {cases} cases are found in it."
+    reached = percent(standard.TRACED)
+    traced = f"Tracing reaches {reached} of a case's contacts a day after it is found."
+    if left_out := untraceable_layers(survey.network):
+        names = listed([repr(shortened(name)) for name in left_out])
+        traced += f" It leaves out the chance meetings in {names}, which a case could not name."
     return [
         found,
         f"A weekly test finds {percent(standard.SENSITIVITY)} of the people who are infectious.",
-        f"Tracing reaches {percent(standard.TRACED)} of a case's contacts a day after it is found.",
+        traced,
         home,
     ]
