@@ -62,3 +62,22 @@ def test_the_endemic_threshold_says_that_it_takes_the_mean_over_the_week():
 )
 def test_the_report_traces_no_chance_meetings(layers, left_out):
     assert untraceable_layers(hs.Population(PEOPLE, layers).sample(1)) == left_out
+
+
+WEEKENDS = hs.Population(pd.DataFrame(index=range(40)), {"all": hs.Groups(days="Sat-Sun")})
+
+
+@pytest.mark.filterwarnings("ignore::hubspread.HubspreadWarning")
+@pytest.mark.parametrize("timed", [False, True])
+def test_a_fit_with_a_random_start_goes_on_from_the_days_that_its_counts_imply(timed):
+    network = WEEKENDS
+    if timed:
+        pairs = pd.DataFrame(WEEKENDS.sample(1).edges(), columns=["source", "target"])
+        network = hs.read_contacts(pairs.assign(start=5, end=7), unit="d", repeat=7)
+    cases = {1: 1, 2: 0, 3: 0, 4: 0, 5: 4, 6: 10, 7: 0, 8: 0}  # so days 5 and 6 are the weekend
+    options = {"unknown": {"rate": (0.03, 0.06)}, "samples": 20, "runs": 2000, "seed": 1}
+    fitted = hs.fit(network, hs.SIR(0, hs.Fixed(30)), cases=cases, start_time="random", **options)
+    ahead = hs.epidemic_curves(network, fitted, start=hs.Today(), times=[2, 7], runs=40, seed=1)
+    at_once, later = ahead.new_cases.mean("run").values
+    assert at_once == 0
+    assert later > 10

@@ -23,6 +23,7 @@ from ...engines.block import Arrays, Block
 from ...engines.events.engine import Events
 from ...engines.events.measures import rows_in_run
 from ...engines.present import Present
+from ...engines.random_starts import random_start_time
 from ...engines.translation import state_codes
 from ...kernels.batch import KEEP_STATE
 from ...kernels.events import state as marks
@@ -76,13 +77,13 @@ class FittedPasts:
         study = replace(self, counting=replace(counting, contacts_at_zero=at_zero))
         if not isinstance(ensemble.source, Network):
             digest = hashlib.sha256(np.hstack([self.counts, *self.values.values()]).tobytes())
+            digest.update(repr(self.start_time).encode())
             waiting = replace(
                 Present.of([np.empty(0, PAST_NODE)]), fingerprint=digest.hexdigest()[:32]
             )
             immunises = any(measure._immunises for measure in counting.scenario.measures)
-            return replace(
-                study._with_samples(waiting), _make=study._on_block, _may_be_immune=immunises
-            )
+            waiting = study._with_samples(waiting, np.zeros(n_samples))
+            return replace(waiting, _make=study._on_block, _may_be_immune=immunises)
         with ensemble.open("the present", 0):
             blocks = ensemble.results(study, outbreaks=_CANDIDATES)
             return study._joined([arrays for *_, arrays in blocks])
@@ -101,26 +102,27 @@ class FittedPasts:
         }
         scenario = scenario_at(self.counting.scenario, self.counting.paths, typical, 0)
         leaks = [row.leak for row in rows_in_run(scenario.controls) if row.duration]
-        return self._with_samples(Present.of(placed, held, leaks))
+        starts = np.concatenate([arrays["starts"] for arrays in made])
+        return self._with_samples(Present.of(placed, held, leaks), starts)
 
-    def _with_samples(self, present: Present) -> Present:
+    def _with_samples(self, present: Present, starts: Floats) -> Present:
+        """``starts`` holds the time of the contacts, or in the week, at which each past began."""
         counting, today = self.counting, float(self.counting.edges[-1])
-        clocks: list[Any] = [self.start_time] * len(self.posterior.values)
+        clocks = (starts + today - self.values["began"]).tolist()
         if counting.contacts_at_zero is not None:
             clocks = [counting.contacts_at_zero + today] * len(clocks)
-        elif not isinstance(self.start_time, str):
-            clocks = (self.start_time + today - self.values["began"]).tolist()
         day = None if counting.day_zero is None else counting.day_zero + today
         return present.with_samples(self.posterior, clocks, day)
 
     def __call__(self, block: Block) -> Arrays:
         key = stream_key(int(block.key), _PAST_STREAM)
         own = replace(block, key=key, start_time=self.start_time, outlasted=[], last_releases=None)
-        placed, held = zip(*map(partial(self._past, own), block.runs), strict=True)
+        placed, held, starts = zip(*map(partial(self._past, own), block.runs), strict=True)
         sizes = np.array([[*map(len, placed)], [*map(len, held)]]).T
-        return {"placed": np.concatenate(placed), "held": np.concatenate(held), "sizes": sizes}
+        records = {"placed": np.concatenate(placed), "held": np.concatenate(held)}
+        return records | {"sizes": sizes, "starts": np.array(starts, np.float64)}
 
-    def _past(self, block: Block, sample: int) -> tuple[Array, Array]:
+    def _past(self, block: Block, sample: int) -> tuple[Array, Array, float]:
         counting, bins = self.counting, bins_of(self.counts)
         rng = np.random.default_rng([int(block.key), sample])
         runs = range(sample * _CANDIDATES, (sample + 1) * _CANDIDATES)
@@ -145,7 +147,10 @@ class FittedPasts:
         flow = scenario.model._disease._flow
         is_placed = (placed["state"] > 0) | (placed["protection"] > 0)
         is_placed |= any(rule.state == flow.first for rule in flow.progressions)  # its age matters
-        return placed[is_placed], _held(history, scenario, length)
+        start = self.start_time
+        if isinstance(start, str):  # the counts chose this run, and with it its place on the clock
+            start = random_start_time(own.built.network, batch)
+        return placed[is_placed], _held(history, scenario, length), start
 
     def _counted(self, history: Array, placed: Array, length: float) -> Integers:
         """The nodes that the counts include if none is missed, in the order in which they came."""
