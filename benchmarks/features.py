@@ -31,7 +31,8 @@ def population(*layers):
 def reconstruction(x):
     """Two linked people are known to be cases."""
     cases = dict(zip(x.net.edges()[0].tolist(), (1, 4), strict=True))
-    return hs.reconstruct(x.net, hs.SEIR(0.02, 2, 4), cases=cases, today=5, samples=100, **ONE)
+    model = hs.SEIR(0.3 / x.net.degrees.max(), 2, 4)  # chains mix slowly if many cases are hidden
+    return hs.reconstruct(x.net, model, cases=cases, today=5, samples=100, **ONE)
 
 
 def passing(formula, *given):
