@@ -29,10 +29,8 @@ def population(*layers):
 
 
 def reconstruction(x):
-    """Two linked people are known to be cases."""
-    cases = dict(zip(x.net.edges()[0].tolist(), (1, 4), strict=True))
     model = hs.SEIR(0.3 / x.net.degrees.max(), 2, 4)  # chains mix slowly if many cases are hidden
-    return hs.reconstruct(x.net, model, cases=cases, today=5, samples=100, **ONE)
+    return hs.reconstruct(x.net, model, cases="pair.csv", today=5, samples=100, **ONE)
 
 
 def passing(formula, *given):
@@ -52,6 +50,7 @@ IN_PYTHON = {
     "largest component": lambda x: x.net.largest_component(),
     "erased pairing": drawn(2.1),
     "simple pairing": drawn(2.1, pairing="simple"),
+    "rewiring": lambda x: hs.Rewired(x.net).sample(1),
     "generate_people": lambda x: hs.generate_people(x.size, seed=1),
     "population, roster": population(hs.Groups("class", days="Mon-Fri"), hs.Groups(contacts=4)),
     "population, mixing": population(hs.Mixing("age", [[3, 4], [1, 5]], bands=[0, 18])),
@@ -99,6 +98,7 @@ IN_PYTHON = {
     "epidemic_curves, by role": lambda x: hs.epidemic_curves(x.net, SEIR, by="role", **FEW),
     "endemic_state": lambda x: hs.endemic_state(x.net, hs.SIS(0.4, 4), runs=2, **ONE),
     "secondary_cases": lambda x: hs.secondary_cases(x.net, SEIR, **FEW),
+    "to_table": lambda x: hs.to_table(hs.arrival_times(x.net, SIR, **FEW)),
     "simulate": lambda x: hs.simulate(x.net, SEIR, start=hs.LargestHub(), seed=1).to_dataframe(),
     "fit": lambda x: hs.fit(x.net, SIR, **COUNTS, samples=50, runs=1000, **ONE),
     "reconstruct": reconstruction,
@@ -124,6 +124,11 @@ COMMANDS = [
     f"contain {_SIR}",
     f"synergy net.npz --boosted 0.8 {_RUN}",
     f"epidemic {_SIR} --detection 0.5",
+    "endemic net.npz --rate 0.4 --infectious-period 4 --runs 2 --seed 1 --workers 1",
+    f"contagion net.npz --share 0.2 --index-fraction 5% {_RUN}",
+    "critical erdos-renyi:mean_degree=4 --sizes 100,200,{n} --transmissibility 0.1:0.4:11 " + _RUN,
+    f"secondary {_SIR}",
+    "reconstruct net.npz --cases pair.csv --rate 0.0001 --today 5 --samples 100 --seed 1",
     f"compare {_SIR} --plans example:school",
     f"choose {_SIR} --n 10",
     "fit net.npz --cases counts.csv --unknown rate=0.01:1 --samples 50 --runs 1000 --seed 1",

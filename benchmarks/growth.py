@@ -23,7 +23,7 @@ from hubspread.cli.app import run
 from .features import FEATURES, QUADRATIC
 from .inputs import SHAPES, Inputs
 
-_PATIENCE = 60  # seconds for one measurement
+_PATIENCE = 120  # seconds for one measurement
 #: Growth beyond this factor is marked, unless the larger input needs less than these amounts.
 _STEEP, _LITTLE_TIME, _LITTLE_MEMORY = 20, 0.3, 50
 

@@ -38,7 +38,7 @@ SHAPES = {"lattice": _lattice, "star": _star, "dense": _dense, "directed": _weig
 @dataclass(frozen=True)
 class Inputs:
     size: int
-    folder: Path  # holds net.npz, net.graphml, net.csv, nodes.csv, contacts.csv and cases.csv
+    folder: Path  # holds the network in three formats, and tables of nodes, contacts and cases
     net: hs.Network
     contacts: hs.Contacts  # each link meets on three days of the week
 
@@ -62,5 +62,6 @@ class Inputs:
         onsets = pd.Timestamp("2024-03-01") + pd.to_timedelta(rng.binomial(40, 0.5, size), "D")
         pd.Series(onsets, name="onset").rename_axis("case_id").to_csv(folder / "cases.csv")
         (folder / "counts.csv").write_text("day,cases\n2,2\n4,5\n6,9\n8,14\n10,12\n")
+        (folder / "pair.csv").write_text("id,onset\n{},1\n{},4\n".format(*net.edges()[0]))
         contacts = hs.read_contacts(folder / "contacts.csv", unit="d", repeat=7)
         return cls(size, folder, net, contacts)
