@@ -33,6 +33,23 @@ def test_known_cases_and_who_may_be_chosen(cli):
     assert nodes(cli.json(f"{PATH} -n 1 --start a --among-file some.txt")) == ["c"]
 
 
+def test_from_today_in_both_commands(cli):
+    """The cases are at one end of the line, so the dose belongs just ahead of them."""
+    network, flu = hs.read_network("line.txt"), hs.SIR(3, hs.Fixed(5))
+    past = hs.reconstruct(network, flu, cases={"a": 0, "b": 1}, samples=100, sweeps=1000, seed=1)
+    hs.save(past, "past.nc")
+    today = "line.txt --fit past.nc --from-today --runs 100 --seed 1"
+    answer = cli.json(f"choose {today} -n 1")
+    assert (nodes(answer), answer["rules"][0]["infections"]) == (["c"], 0)
+    assert "from today on" in answer["answer"][1]
+    Path("plans.toml").write_text(
+        'Far = [{type = "Vaccination", nodes = ["f"]}]\n'
+        'Near = [{type = "Vaccination", nodes = ["c"]}]'
+    )
+    assert cli.json(f"compare {today} --plans plans.toml --budget doses=1")["best"] == "Near"
+    assert "goes on from" in " ".join(cli.json(f"compare {today} --plans plans.toml")["notes"])
+
+
 def test_seeds_under_each_model(cli):
     line = "choose star.txt --aim seed -n 1 --seed 1 --runs 100"
     for model in "--cascade degree", "--transmissibility 0.3 --boosted 1":
@@ -52,6 +69,7 @@ def test_the_list_of_contain_is_what_choose_gives(cli):
         (f"{PATH} --n 7", "--n is 7, but only 6 of the 7 nodes"),
         (f"{PATH} --n 1 --aim seed --start a", "--start would be ignored"),
         (f"{PATH} --n 1 --aim cure", "--aim is 'cure'"),
+        (f"{PATH} --n 1 --from-today", "give it with --fit"),
         (f"{PATH} --n 1 --exposures 3", "--exposures would be ignored"),
         (f"{PATH} --n 1 --cascade degree", "--transmissibility would be ignored"),
         (f"{PATH} --n 1 --boosted 1 --latent-period 2", "--boosted needs --transmissibility"),

@@ -124,6 +124,15 @@ def test_a_limit_inside_the_interval_is_pointed_out(cli):
     assert (answer["best"], answer["unclear_limits"]) == ("The hub", ["outbreak_probability"])
 
 
+def test_a_limit_on_an_outcome_that_only_a_loser_has(cli):
+    tests = (
+        '[{type = "Screening", every = 1, specificity = 0.5}, {type = "Isolation", duration = 1}]'
+    )
+    Path("plans.toml").write_text(f"{PLANS}Test = {tests}")
+    answer = cli.json(f"{STAR} {CERTAIN} --budget false_findings=1,doses=1")
+    assert (answer["best"], column(answer, "false_findings", "average")) == ("The hub", [0])
+
+
 def test_it_says_when_no_plan_fits(cli):
     printed = cli(f"{STAR} {CERTAIN} --budget infections=0.5 --json")
     assert json.loads(printed.out)["best"] is None

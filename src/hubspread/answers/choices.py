@@ -34,9 +34,10 @@ def choice_answer(study: Study, model: Any, measures: Any, choice: NodeChoice) -
     within = "" if record["until"] == "inf" else f" within {days(record['until'])}"
     infections = choice.infections("chosen").format(amount, " infections")
     answer.sentences.append(f"{'Start from' if seeds else 'Vaccinate'} {nodes}: {first}.")
+    counting = f"the {'seeds' if seeds else 'first cases'} included"
+    counting = "from today on" if isinstance(study.job.start, hs.Today) else counting
     answer.add_points(
-        f"That leads to {infections}{within} on average, the "
-        f"{'seeds' if seeds else 'first cases'} included.",
+        f"That leads to {infections}{within} on average, {counting}.",
         (_against_rule(choice, rule, seeds) for rule in _RULES),
     )
     answer.add_table("rules", "", columns_of(choice.result.drop_dims("rank")), shown=0)

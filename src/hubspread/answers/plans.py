@@ -244,9 +244,9 @@ def note_model(
             else f"The uncertainty in the fitted {name} does not clearly change which plan has the "
             "fewest infections."
         )
-    answer.notes.append(
-        "Each run is a new outbreak, not the rest of the one that was counted, and takes its "
-        "values from one sample of the fit."
-    )
+    run = "is a new outbreak, not the rest of the one that was counted"
+    if isinstance(study.job.start, hs.Today):
+        run = "goes on from the last day of the data, counts only what happens after it"
+    answer.notes.append(f"Each run {run}, and takes its values from one sample of the fit.")
     note_fitted_disease(answer, study, model)
-    answer.notes += model.attrs["warnings"].splitlines()
+    answer.notes += model.attrs.get("warnings", "").splitlines()

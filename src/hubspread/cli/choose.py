@@ -9,7 +9,7 @@ import hubspread as hs
 
 from ..base.errors import InputError
 from .answer import OUTPUT, Saving
-from .disease import DISEASE, DiseaseFlags, Fit, plan_in_force
+from .disease import DISEASE, DiseaseFlags, Fit, FromToday, going_on, plan_in_force
 from .measures import VACCINATING, Vaccinating
 from .nodes import labels_in
 from .running import RUNNING, Running
@@ -34,6 +34,7 @@ def choose(
     exposures: Count = None,
     cascade: Annotated[str | None, Parameter(metavar="NAME")] = None,
     fit: Fit = None,
+    from_today: FromToday = False,
     disease: DiseaseFlags = DISEASE,
     vaccinating: Vaccinating = VACCINATING,
     output: Saving = OUTPUT,
@@ -106,6 +107,7 @@ def choose(
         return choice_answer(study, model, measures, found)
 
     with studying(network, reading, running, output, decides=True) as study:
+        study = going_on(study, fit, from_today)
         if whole is None:
             answer = for_each(study, parsed, lambda own, one: ask(own, model_of(own, one)))
         else:

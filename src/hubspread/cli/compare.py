@@ -8,7 +8,7 @@ import hubspread as hs
 
 from ..base.errors import InputError
 from .answer import OUTPUT, Saving
-from .disease import DISEASE, DiseaseFlags, Fit, Plans
+from .disease import DISEASE, DiseaseFlags, Fit, FromToday, Plans, going_on
 from .measures import Major, Risk
 from .running import RUNNING, Running
 from .sources import NETWORK, READING, By, Reading
@@ -24,6 +24,7 @@ def compare(
     budget: Annotated[str | None, Parameter(metavar="OUTCOME=LIMIT,...")] = None,
     minimise: Annotated[str | None, Parameter(metavar="OUTCOME")] = None,
     fit: Fit = None,
+    from_today: FromToday = False,
     prices: Annotated[str | None, Parameter(metavar="COST=PRICE,...")] = None,
     until: Number = None,
     count: Annotated[str | None, Parameter(metavar="STATE,...")] = None,
@@ -75,6 +76,7 @@ def compare(
         return best_plan_answer(study, model, choice)
 
     with studying(network, reading, running, output, risk=risk, major=major, decides=True) as study:
+        study = going_on(study, fit, from_today)
         if fitted is None:
             answer = for_each(study, parsed, lambda own, one: ask(own, one.model(own.contacts)))
         else:

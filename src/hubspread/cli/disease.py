@@ -1,6 +1,6 @@
 """The options that describe a disease. Every command that takes one takes these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +15,7 @@ from .values import List, Span, given, one_or_many, period, refuse_unused
 
 if TYPE_CHECKING:
     from ..findings import disease
+    from ..findings.study import Study
 
 
 @Parameter(name="*", group=Group("Disease", sort_key=1))
@@ -55,11 +56,12 @@ class DiseaseFlags:
         if path is None:
             return None
         self.refuse_all("--fit gives the disease", **rivals)
-        file = path / "fit.nc" if path.is_dir() else path
-        result = hs.load(file) if file.is_file() else None
-        if "observed" not in getattr(result, "data_vars", ()):
+        files = [path / "fit.nc", path / "past.nc"] if path.is_dir() else [path]
+        result = next((hs.load(file) for file in files if file.is_file()), None)
+        if not {"observed", "listed"} & set(getattr(result, "variables", ())):
             raise InputError(
-                f"--fit is {str(path)!r}, which holds no fit; give the folder of 'fit --save'."
+                f"--fit is {str(path)!r}, which holds no fit; give the folder of 'fit --save' or "
+                "'reconstruct --save'."
             )
         return result
 
@@ -70,13 +72,26 @@ Fit = Annotated[
     Path | None,
     Parameter(
         metavar="DIR",
-        help="Take the disease from what 'hubspread fit --save' kept here, with its uncertainty.",
+        help="Take the disease, with its uncertainty, from what 'fit' or 'reconstruct' saved here.",
     ),
+]
+FromToday = Annotated[
+    bool, Parameter(help="With --fit, go on from the outbreak under way in place of a new one.")
 ]
 Plans = Annotated[
     str | None,
     Parameter(metavar="FILE", help="Named plans to compare, in TOML, or example:school."),
 ]
+
+
+def going_on(study: "Study", fit: Path | None, from_today: bool) -> "Study":
+    """With --from-today, the study whose runs go on from the end of the fit's data."""
+    if not from_today:
+        return study
+    if fit is None:
+        raise InputError("--from-today needs the outbreak so far; give it with --fit DIR.")
+    refuse_unused("--from-today says who is infected", start=study.job.start)
+    return study.varied(job=replace(study.job, start=hs.Today()))
 
 
 def plan_in_force(file: str | None, name: str | None) -> list[Any]:

@@ -102,7 +102,10 @@ def best_plan(
         ranked = goal.best_first(result["average"])
         if ranked[0] != finalists[0] and {"group", "layer"} & set(result.dims):
             result = race.compare("final", ranked, runs, by=by)  # it keeps no runs by group
-    result = _with_verdicts(_beside_first(result.sel(plan=ranked), networks), goal)
+    # An outcome of the goal, such as false findings, may be one that only other plans have.
+    outcomes = list(dict.fromkeys([*result["outcome"].values.tolist(), minimise, *goal.budget]))
+    result = result.sel(plan=ranked).reindex(outcome=outcomes, fill_value=0)
+    result = _with_verdicts(_beside_first(result, networks), goal)
     record |= {
         "verb": "best_plan",
         "runs": runs,
