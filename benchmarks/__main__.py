@@ -21,6 +21,7 @@ PARTS = (
     "rules",
     "theory",
     "timing_theory",
+    "choosing",
     "calibration",
     "reconstruction",
     "commands",

@@ -36,14 +36,15 @@ def test_known_cases_and_who_may_be_chosen(cli):
 def test_from_today_in_both_commands(cli):
     """The cases are at one end of the line, so the dose belongs just ahead of them."""
     network, flu = hs.read_network("line.txt"), hs.SIR(3, hs.Fixed(5))
-    past = hs.reconstruct(network, flu, cases={"a": 0, "b": 1}, samples=100, sweeps=1000, seed=1)
+    cases = {"a": "2024-03-01", "b": "2024-03-02"}
+    past = hs.reconstruct(network, flu, cases=cases, samples=100, sweeps=1000, seed=1)
     hs.save(past, "past.nc")
     today = "line.txt --fit past.nc --from-today --runs 100 --seed 1"
     answer = cli.json(f"choose {today} -n 1")
     assert (nodes(answer), answer["rules"][0]["infections"]) == (["c"], 0)
     assert "from today on" in answer["answer"][1]
     Path("plans.toml").write_text(
-        'Far = [{type = "Vaccination", nodes = ["f"]}]\n'
+        'Far = [{type = "Vaccination", nodes = ["f"], begin = 2024-03-04}]\n'
         'Near = [{type = "Vaccination", nodes = ["c"]}]'
     )
     assert cli.json(f"compare {today} --plans plans.toml --budget doses=1")["best"] == "Near"
@@ -54,6 +55,14 @@ def test_seeds_under_each_model(cli):
     line = "choose star.txt --aim seed -n 1 --seed 1 --runs 100"
     for model in "--cascade degree", "--transmissibility 0.3 --boosted 1":
         assert nodes(cli.json(f"{line} {model}")) == [0]
+
+
+def test_synergy_on_a_roster_keeps_the_attributes(cli):
+    Path("roster.csv").write_text("id,room\n" + "".join(f"{n},{n // 5}\n" for n in range(20)))
+    model = "--transmissibility 0 --boosted 1 --aim seed --runs 100 --seed 1"
+    answer = cli.json(f"choose roster.csv --groups room {model} -n 2 --among 'room >= 3'")
+    assert min(nodes(answer)) >= 15
+    assert answer["rules"][0]["infections"] == 5
 
 
 def test_the_list_of_contain_is_what_choose_gives(cli):

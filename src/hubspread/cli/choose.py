@@ -72,8 +72,10 @@ def choose(
     from ..answers.answer import Answer
     from ..answers.choices import choice_answer
     from ..answers.disease import for_each
+    from ..engines.site import layer_names
     from ..findings.choices import find_choice
     from ..findings.disease import Disease
+    from ..findings.reinforcement import on_bare_links
     from ..findings.study import Study
     from ..models.grid import axes_of
 
@@ -108,8 +110,14 @@ def choose(
 
     with studying(network, reading, running, output, decides=True) as study:
         study = going_on(study, fit, from_today)
+        if is_bare := boosted is not None and bool(layer_names(study.source)):
+            refuse_unused("synergy has no time", start_time=running.start_time, timed=reading.timed)
+            study = on_bare_links(study)
         if whole is None:
             answer = for_each(study, parsed, lambda own, one: ask(own, model_of(own, one)))
         else:
             answer = ask(study, whole)
+    answer.notes += [
+        "Synergy counts exposures, so the layers' weights and days are left out."
+    ] * is_bare
     output.give(answer)

@@ -67,7 +67,7 @@ def compare(
 
     def ask(study: Study, model: Any) -> Answer:
         if budget is None and minimise is None:
-            singles = checked_plans(study.source, model, named)
+            singles = checked_plans(study.source, model, named, study.day_zero)
             runs = study.runs(len(singles))
             comparison = find_comparison(study, model, singles, runs, until, cost, **details)
             return comparison_answer(study, model, comparison)

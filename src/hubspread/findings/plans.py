@@ -187,7 +187,8 @@ def find_best_plan(
     prices: Mapping[str, float] | None,
     **details: Any,
 ) -> PlanChoice:
-    plans, runs = checked_plans(study.source, model, plans), study.runs(_USUAL_FINALISTS)
+    plans = checked_plans(study.source, model, plans, study.day_zero)
+    runs = study.runs(_USUAL_FINALISTS)
     options = {"budget": budget, "minimise": minimise, "until": until, **study.cut, **details}
     result = study.run("plans", runs, hs.best_plan, model, plans, **options)
     finalists = {name: plans[name] for name in result["plan"].values.tolist()}

@@ -107,7 +107,8 @@ def on_bare_links(study: Study) -> Study:
     links = study.network
     if links.weights is not None:
         ends = links._links()[:2]
-        links = hs.Network._from_indices(*ends, links.n_nodes, links.labels, None, links.directed)
+        bare = hs.Network._from_indices(*ends, links.n_nodes, links.labels, None, links.directed)
+        links = bare.with_attributes(links.attributes) if len(links.attributes.columns) else bare
     return study.varied(source=links, network=links, job=replace(study.job, start_time=None))
 
 

@@ -151,8 +151,11 @@ class Study:
 
     @property
     def day_zero(self) -> float | None:
-        """The date on which runs begin, in days since 1970, if something but the network says."""
-        return None
+        """The date on which runs begin, in days since 1970, if something but the network says.
+
+        From today, any date will do for a first check of the plans. The verbs check them again.
+        """
+        return 0.0 if isinstance(self.job.start, hs.Today) else None
 
     @property
     def cannot_be_major(self) -> bool:

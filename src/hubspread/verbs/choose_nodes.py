@@ -120,8 +120,9 @@ def choose_nodes(
     is_list = among is not None and not isinstance(among, Mapping | str)
     vaccine = Vaccination([], efficacy=efficacy, among=None if is_list else among)
     among = label_list(among, "among") if is_list else vaccine.among
+    result_bytes = ensemble.room_for(grid.shape, 100 * (ensemble.runs + ensemble.n_nodes))
     scenarios = list(grid.scenarios())
-    Grid.of(disease, [] if seeds else vaccine)
+    Grid.of(disease, [] if seeds else vaccine)  # refuses a disease that cannot take the vaccine
     check_question("choose_nodes", ensemble.source, scenarios, ensemble.start, Output.TRACES)
     require_one_network(ensemble)
     job = {"model": disease, "measure": grid.measures, "n": n, "aim": aim, "until": end}
@@ -133,7 +134,7 @@ def choose_nodes(
         scenarios = [posterior.at_median(scenario) for scenario in scenarios]
     effort, rows = max(1, ensemble.runs / _USUAL_RUNS), []
     with (
-        ensemble.open("choose_nodes", 100 * ensemble.runs + 100 * ensemble.n_nodes, **job),
+        ensemble.open("choose_nodes", result_bytes, **job),
         progress_bar(progress, "choose_nodes", 2 * len(scenarios), "step") as bar,
     ):
         site = open_site(ensemble.source, ensemble.seed, 0)
