@@ -9,7 +9,7 @@ from ...base.spelling import option
 from ...base.words import amount, date_after
 from ...formats.case_counts import CaseCounts
 from ...models.grid import Scenario
-from .priors import Prior, Unknown, takes
+from .priors import Prior, Unknown, before_first_case, takes
 
 #: Of a range. Without any data, the 90% interval would span 0.9 of it.
 _WIDE = 0.7
@@ -61,6 +61,8 @@ def range_doubts(prior: Prior, points: Floats, counts: CaseCounts, own: set[str]
             for end in 0, 1:
                 if np.mean(abs(places - end) <= (high - low) / 10) > _PRESSED:
                     can_pass = _can_pass(prior.scenario, name, unknown, end)
+                    if name == "began" and end and counts.counts.any():
+                        can_pass = unknown.high < before_first_case(counts, 0).high
                     doubts.append(_at_end(name, ("lower", "upper")[end], ends[end], can_pass))
         elif name in own:
             message = (
