@@ -92,11 +92,14 @@ def test_a_roster_is_enough_for_a_report(cli):
         ("info data/roster.csv --groups class --weight age", "--weight would be ignored"),
         ("info data/school.toml --directed", "--directed would be ignored"),
         ("info typo.toml", "In the layer 'class', the key 'wieght' is unknown"),
+        ("reconstruct example:town --cases cases.csv", "depends on the real links"),
+        ("report example:town --cases cases.csv", "depends on the real links"),
         ("info example:village", "give example:town"),
         ("contain data/school.toml --transmissibility 0.3", "a layer's days"),
         ("epidemic data/roster.csv --groups class --r0 2 --start-time 1", "same at all times"),
     ],
 )
 def test_mistakes_are_named(cli, line, message):
+    Path("cases.csv").write_text("id,onset\n1,2024-03-06\n2,2024-03-08\n")
     Path("typo.toml").write_text(FILE.replace("weight = 0.15", "wieght = 0.15"))
     assert message in cli(line, status=2).err

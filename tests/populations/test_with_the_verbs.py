@@ -1,5 +1,6 @@
 """Where populations meet the other features."""
 
+import json
 import warnings
 
 import numpy as np
@@ -81,3 +82,20 @@ def test_a_fit_with_a_random_start_goes_on_from_the_days_that_its_counts_imply(t
     at_once, later = ahead.new_cases.mean("run").values
     assert at_once == 0
     assert later > 10
+
+
+@pytest.mark.filterwarnings("ignore::hubspread.HubspreadWarning")
+def test_an_outbreak_is_not_said_to_have_begun_after_its_first_case():
+    cases = {"2024-03-06": 1, "2024-03-07": 5, "2024-03-08": 9}
+    options = {"unknown": {"rate": (1, 2)}, "samples": 50, "runs": 3000, "seed": 1}
+    fitted = hs.fit(TOWN, FLU, cases=cases, **options)
+    assert {"kind": "at_limit", "unknown": "began"} in json.loads(fitted.attrs["doubts"])
+
+
+def test_a_roster_that_leaves_nothing_to_chance_can_be_reconstructed():
+    roster = hs.Population(PEOPLE, HOME)
+    past = hs.reconstruct(roster, hs.SIR(0.1, hs.Fixed(5)), cases={0: 1}, samples=100, seed=1)
+    risk = hs.node_risks(roster, past, start=hs.Today(), runs=100, seed=1).risk
+    assert np.flatnonzero(risk.values).tolist() == [1, 2]
+    with pytest.raises(hs.InputError, match="depends on the real links"):
+        hs.reconstruct(TOWN, FLU, cases={0: 1})

@@ -39,8 +39,8 @@ def reconstruct(
         The name of that plan, if the file has several.
     """
     from ..answers.under_way import reconstruction_answer
-    from ..findings.study import Study, built
-    from ..findings.under_way import find_past
+    from ..findings.study import Study
+    from ..findings.under_way import find_past, network_for
     from ..verbs.parts.line_list import require_names
 
     output.folder()
@@ -49,6 +49,6 @@ def reconstruct(
     (tell if output.json else say)(f"Read {listed}.")
     source = reading.open(network)
     with computing.connect(output.quiet, start_time=start_time_from(start_time, source)) as job:
-        study = Study(source=built(source, job.seed), job=job)
+        study = Study(source=network_for(seen, source, job.seed), job=job)
         answer = reconstruction_answer(study, find_past(study, parsed, seen))
     output.give(answer)

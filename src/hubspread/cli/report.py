@@ -68,8 +68,7 @@ def report(
     runs
         Runs at each point; by default fewer on a larger network.
     """
-    from ..findings.study import built
-    from ..findings.under_way import new_survey
+    from ..findings.under_way import network_for, new_survey
     from ..report.rehearsal import compiling_meanwhile
     from ..report.writing import check_places, make_report
 
@@ -90,9 +89,8 @@ def report(
             source = reading.open(network)
             begin = start_time_from(start_time, source)
             job = stack.enter_context(computing.connect(printing.quiet, runs, start_time=begin))
-            survey = new_survey(
-                seen, source=built(source, job.seed), job=job, disease=parsed, plans=named, **asked
-            )
+            source = network_for(seen, source, job.seed)
+            survey = new_survey(seen, source=source, job=job, disease=parsed, plans=named, **asked)
         options = vars(reading) | vars(disease) | {"cases": cases, **so_far, "plan": plan} | asked
         options |= {"plans": plans, "start_time": start_time, "runs": runs, "seed": job.seed}
         summary = make_report(survey, output, folder, name, _command(network, options), announce)

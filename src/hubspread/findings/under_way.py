@@ -14,12 +14,13 @@ from ..base import checks
 from ..base.errors import InputError
 from ..base.spelling import option
 from ..formats.cases import Cases
+from ..verbs.parts.line_list import require_known_links
 from ..verbs.parts.posterior import Posterior
 from .disease import Disease
 from .fits import find_fit, usual_r0
 from .plans import PlanComparison, find_comparison
 from .standard_plans import standard_plans
-from .study import Study
+from .study import Study, built
 from .survey import Survey
 
 WEEKS_AHEAD = 4
@@ -48,6 +49,11 @@ class Observations:
     @property
     def are_counts(self) -> bool:
         return isinstance(self.cases, Cases) and self.cases.onsets is None
+
+
+def network_for(seen: Observations | None, source: Any, seed: int) -> Any:
+    """One network. It is drawn from a random one, unless cases are named."""
+    return built(source, seed) if seen is None or seen.are_counts else require_known_links(source)
 
 
 def find_past(study: Study, disease: Disease, seen: Observations) -> xr.Dataset:

@@ -11,9 +11,9 @@ from ..base.files import PathLike, replacing
 from ..base.outputs import AnswerFolder, check_replaceable, holds
 from ..engines.site import as_source
 from ..findings.disease import Disease
-from ..findings.study import Job, built, seed_of_job
+from ..findings.study import Job, seed_of_job
 from ..findings.survey import Survey
-from ..findings.under_way import Observations, new_survey
+from ..findings.under_way import Observations, network_for, new_survey
 from ..networks.contacts import Contacts
 from .files import keep_answer
 from .page import MARK, figure_files, lay_out
@@ -89,7 +89,7 @@ def write_report(
         job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time)
         with compiling_meanwhile(disease := Disease(own=model), workers, client):
             checked = as_source(network, start_time)
-            source = network if isinstance(network, Contacts) else built(checked, seed)
+            source = network if isinstance(network, Contacts) else network_for(seen, checked, seed)
             survey = new_survey(seen, source=source, job=job, disease=disease, **asked)
         options = {
             "model": model,

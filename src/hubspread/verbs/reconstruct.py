@@ -23,7 +23,7 @@ from .parts.agreement import run_until_agreed
 from .parts.case_clock import clock_at_zero
 from .parts.chains import Problem
 from .parts.known_past import check_known_measures, listed_states
-from .parts.line_list import LineList, find_bridges
+from .parts.line_list import LineList, find_bridges, require_known_links
 from .parts.priors import (
     DAYS_UNNOTICED,
     Prior,
@@ -121,6 +121,7 @@ def reconstruct(
     (1.0, 'b')
     """
     check_model(model, "reconstruct", *models_with(Feature.CONTINUOUS_TIME))
+    network = require_known_links(network)
     grid, samples = Grid.of(model, measure), checks.whole("samples", samples)
     scenario, states = single_scenario(grid, network), listed_states(model, state)
     n_chains = checks.whole("chains", chains, minimum=2)
@@ -163,12 +164,7 @@ def _one_network(ensemble: Ensemble, start_time: Any) -> Network:
         raise ArgumentError(
             "start_time", "is random, but the cases fell ill on given days; give a time."
         )
-    if not isinstance(ensemble.source, Network):
-        raise ArgumentError(
-            "network",
-            "is random, but the cases are nodes of one network. Draw one with .sample(seed=1), or "
-            "use fit on the counts.",
-        )
+    assert isinstance(ensemble.source, Network)
     return ensemble.source
 
 

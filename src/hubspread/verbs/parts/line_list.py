@@ -15,6 +15,8 @@ from ...base.words import counted, listed
 from ...formats.case_counts import CaseCounts
 from ...formats.cases import Cases, read_cases
 from ...formats.tables.periods import MOST_INTERVALS
+from ...networks.drawn import DrawnNetwork
+from ...networks.generators import RandomNetwork
 from ...networks.labels import find_labels
 from ...networks.network import Network
 
@@ -95,6 +97,22 @@ def require_names(cases: Cases) -> Cases:
             f"({spelled('read_cases(..., node=...)', '--cases-node')}); for counts, use fit.",
         )
     return cases
+
+
+def require_known_links(network: Any) -> Any:
+    """The network itself, or the only one that a population can draw.
+
+    A history that must join the cases along made-up links would blame people by chance.
+    """
+    if isinstance(network, DrawnNetwork) and not network._varies:
+        return network._example
+    if isinstance(network, RandomNetwork):
+        raise InputError(
+            "The network is random, but who infected whom depends on the real links. Give those, "
+            "or a population whose layers link all pairs of a group, with a small weight for "
+            "casual contact. Counts without names can be fitted on any network."
+        )
+    return network
 
 
 def named(network: Network, nodes: Any) -> str:

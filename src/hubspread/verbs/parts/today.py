@@ -16,9 +16,9 @@ from ...engines.site import as_source, runs_key
 from ...models.features import Feature
 from ...models.starts import Today
 from ...networks.labels import find_labels
-from ...networks.network import Network
 from ...results.variables import date_coordinate
 from .fitted_pasts import FittedPasts
+from .line_list import require_known_links
 from .posterior import Posterior
 from .stored_pasts import stored_pasts
 
@@ -61,8 +61,7 @@ def present_of(
     posterior.warn_if_unsuited(source)
     if json.loads(result.attrs["provenance"])["verb"] == "fit":
         return FittedPasts.of(result, posterior).present(network, workers, progress)
-    if not isinstance(source, Network):
-        raise ArgumentError("network", "is random; give the one on which the cases were listed.")
+    source = require_known_links(source)
     if not {"past_sample", "held_sample", "position"} <= set(result.variables) or (
         result.sizes.get("node") != result.attrs["n_nodes"]
     ):
