@@ -44,6 +44,13 @@ def test_a_saved_table_keeps_its_numbers_and_runs_no_formula(tmp_path):
     np.testing.assert_allclose(risks["value"], result.risk)
 
 
+def test_the_table_of_a_choice_names_the_chosen_nodes():
+    chosen = hs.choose_nodes(NETWORK, hs.DiscreteSIR(1), n=2, **FEW)
+    rows = hs.to_table(chosen).query("variable == 'node'")
+    assert rows["rank"].tolist() == [1, 2]
+    assert rows["text"].tolist() == chosen.node.values.tolist()
+
+
 def test_what_is_no_result_is_refused():
     with pytest.raises(hs.InputError, match="to_dataframe"):
         hs.to_table(hs.simulate(NETWORK, hs.SI()))

@@ -34,6 +34,9 @@ def to_table(result: xr.Dataset | xr.DataArray) -> Any:
             "returned. An Outbreak has to_dataframe()."
         )
     result = result.rename({x: f"{x}_parameter" for x in _OWN_COLUMNS if x in result.coords})
+    # A coordinate that no variable runs over, such as the chosen nodes, gets rows of its own.
+    carried = {key for values in result.data_vars.values() for key in values.coords}
+    result = result.reset_coords([x for x in result.coords if x not in {*carried, *result.dims}])
     errors = {f"{name}_se" for name in result.data_vars}
     parts = [_rows(result, str(name)) for name in result.data_vars if name not in errors]
     table = pd.concat(parts, ignore_index=True)
