@@ -67,9 +67,11 @@ def test_a_population_file_takes_people_matrices_and_networks(cli):
     assert hs.read_population("data/town.toml").sample(1) == hs.Population(people, layers).sample(1)
 
 
-def test_synergy_takes_a_population_s_bare_links(cli):
-    asked = "--transmissibility 0.005,0.01 --boosted 0.1 --runs 20 --seed 1"
-    assert "Every link counts the same" in cli(f"synergy data/school.toml {asked}").out
+@pytest.mark.parametrize(
+    "asked", ["synergy --transmissibility 0.005,0.01 --boosted 0.1", "contagion --count 2"]
+)
+def test_reinforcement_takes_a_population_s_bare_links(cli, asked):
+    assert "Every link counts the same" in cli(f"{asked} data/school.toml --runs 20 --seed 1").out
 
 
 def test_a_roster_is_enough_for_a_report(cli):

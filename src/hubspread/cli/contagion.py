@@ -41,7 +41,9 @@ def contagion(
         The share of random nodes that begin it; by default one node does.
     """
     from ..answers.critical import contagion_answer
+    from ..engines.site import layer_names
     from ..findings.critical import find_contagion
+    from ..findings.reinforcement import on_bare_links
 
     refuse_unused("a contagion has no time", timed=reading.timed)
     model, start = _model(given(chances=chances, share=share, count=count)), None
@@ -50,9 +52,16 @@ def contagion(
         refuse_unused(reason, start=running.start, start_file=running.start_file)
         start = hs.RandomNodes(fraction=one_or_many("--index-fraction", index_fraction))
     with studying(network, reading, running, output) as study:
+        if is_bare := share is None and bool(layer_names(study.source)):
+            reason = "exposures are counted on the links of one network from a population"
+            refuse_unused(reason, networks=study.job.networks > 1)
+            refuse_unused("a contagion has no time", start_time=running.start_time)
+            study = on_bare_links(study)
         measures = vaccinating.measures(study.source)
         found = find_contagion(study, model, measures, start or study.job.start)
         answer = contagion_answer(study, model, measures, found)
+    if is_bare:
+        answer.notes.append("Every link counts the same here, whatever its layers, weight or days.")
     output.give(answer)
 
 
