@@ -177,7 +177,7 @@ def test_figures_show_the_numbers(fitted):
     ("options", "message"),
     [
         ({"unknown": {}}, "give each unknown a range"),
-        ({"unknown": {"beta": (0, 1)}}, "give rate, infectious_period, r0, reporting or began"),
+        ({"unknown": {"beta": (0, 1)}}, "r0, reporting, began or dispersion"),
         ({"unknown": {"r0": (3, 1)}}, "the lower one first"),
         ({"unknown": {"r0": (1, 50)}}, "no rate reaches"),
         ({"unknown": {"rate": (-1, 1)}}, "In the range of rate"),
