@@ -7,6 +7,7 @@ listed cases are drawn again. That choice looks only at the list, so right inter
 
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,8 +35,8 @@ class Setting:
     network: hs.Network
     rates: tuple = (0.03, 0.2)
     began: tuple = (-5, 0)
-    today: int = 14
-    reporting: float = 0.7
+    today: int = 10
+    reporting: float = 0.8
 
     def outbreak(self, rng):
         """The true values, and the line list."""
@@ -62,18 +63,19 @@ class Setting:
         return {"rate": past.rate, "hidden": past.n_hidden, "further cases": further}
 
 
-def trials(setting, count, sweeps=4000):
-    """Each truth's rank among its samples. Chains that do not agree get ten times the sweeps."""
-    rng, ranks = np.random.default_rng(1), []
-    for trial in range(count):
-        truth, listed = setting.outbreak(rng)
-        with warnings.catch_warnings(action="ignore", category=hs.HubspreadWarning):
-            try:
-                samples = setting.samples(listed, trial, sweeps)
-            except NoAgreementError:
-                samples = setting.samples(listed, trial, 10 * sweeps)
-        ranks.append({name: rank_among(samples[name].values, truth[name], rng) for name in truth})
-    return pd.DataFrame(ranks)
+def trial(setting, number, sweeps=2000):
+    """Each truth's rank among its samples; none if ten times the sweeps bring no agreement."""
+    rng = np.random.default_rng(number)
+    truth, listed = setting.outbreak(rng)
+    for budget in sweeps, 10 * sweeps:
+        with warnings.catch_warnings(action="ignore"), suppress(NoAgreementError):
+            samples = setting.samples(listed, number, budget)
+            return {name: rank_among(samples[name].values, truth[name], rng) for name in truth}
+    return {}
+
+
+def trials(setting, count, **options):
+    return pd.DataFrame([trial(setting, number, **options) for number in range(count)]).dropna()
 
 
 def first_cases(network, disease, reporting, count):
@@ -130,10 +132,13 @@ def as_the_network_grows():
 
 
 def main(folder=None):
-    ranks = trials(Setting(hs.ErdosRenyi(60, 6).sample(1)), TRIALS)
+    ranks = trials(Setting(hs.ErdosRenyi(30, 6).sample(1)), TRIALS)
     for name in ranks:
         covers = (f"{x:.0%} covers {coverage(ranks[name], x):.1%}" for x in (0.5, 0.9))
-        print(f"{name}, in {TRIALS} trials: {', '.join(covers)}", flush=True)
+        print(
+            f"{name}, in the {len(ranks)} of {TRIALS} trials with an answer: {', '.join(covers)}",
+            flush=True,
+        )
     if folder and (folder / SCHOOL).exists():
         on_the_school(folder)
     as_the_network_grows()

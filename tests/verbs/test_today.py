@@ -156,7 +156,9 @@ def test_intervals_cover_the_values_that_made_the_list():
     from benchmarks.reconstruction import Setting, trials
 
     count = 20
-    ranks = trials(Setting(hs.ErdosRenyi(20, 4).sample(1), (0.05, 0.4), today=9), count, 1000)
+    ranks = trials(
+        Setting(hs.ErdosRenyi(20, 4).sample(1), (0.05, 0.4), today=9), count, sweeps=1000
+    )
     for name in "rate", "hidden", "further cases":
         assert coverage(ranks[name], 0.9) > 0.9 - 3 * np.sqrt(0.09 / count)
         assert stats.kstest(ranks[name], "uniform").pvalue > 0.001

@@ -19,6 +19,7 @@ _STANDING = "progress", "nodes", "courses", "steps", "lengths", "cases", "n_near
 MOST_STEPS = 64
 #: For a case without an infector: one that the chain can climb over, and two that it cannot.
 _MILD, _HARSH, _HARSHER = 15.0, 1e5, 1e7
+_FIRST_LENIENCY = -8.0
 
 
 def new_chain(
@@ -36,9 +37,11 @@ def new_chain(
     n_rivals = (rules.states["last_progression"] - rules.states["first_progression"]).max()
     nodes, courses = np.zeros(n_nodes, state.NODE), np.zeros(n_rows, state.COURSE)
     nodes["day"], courses["infected"], courses["found"] = np.nan, np.inf, np.inf
+    progress = np.zeros(1, state.PROGRESS)
+    progress["leniency"] = -np.inf
     return Chain(
         *(rules, links, measures, evidence, stop),
-        progress=np.zeros(1, state.PROGRESS),
+        progress=progress,
         nodes=nodes,
         courses=courses,
         steps=np.zeros((n_rows, n_steps), state.STEP),
@@ -61,7 +64,24 @@ def standing_of(chain: Chain) -> Arrays:
 def restore(chain: Chain, standing: Arrays) -> None:
     for name in _STANDING:
         getattr(chain, name)[:] = standing[name]
-    chain.progress["n_tallies"] = 0
+
+
+def mark_listed(chain: Chain, nodes: Indices, days: Floats) -> None:
+    (offsets, neighbours, _), own = chain.links.contacts, chain.nodes
+    own["role"][nodes], own["day"][nodes], own["is_close"][nodes] = state.LISTED, days, True
+    own["is_close"][neighbours[np.repeat(own["role"] == state.LISTED, np.diff(offsets))]] = True
+
+
+def allow_detours(chain: Chain, possible_share: float) -> bool:
+    """Begin to tune them to leave this share of the sweeps. Return whether there are any.
+
+    Infection from outside needs none, since it makes every history possible.
+    """
+    has_detours = possible_share < 1 and not chain.rules.states["bound"][-1]
+    leniency = max(chain.progress["leniency"][0], _FIRST_LENIENCY)
+    chain.progress["leniency"] = leniency if has_detours else -np.inf
+    chain.progress["possible_share"] = possible_share * has_detours
+    return has_detours
 
 
 def infected_nodes(chain: Chain) -> Indices:

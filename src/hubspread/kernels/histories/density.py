@@ -2,8 +2,12 @@
 
 It is the force of infection on each case but the first, less every node's exposure, plus the chance
 that the unlisted onsets were missed. A case that nobody can have infected costs a finite penalty,
-so that the chain can find its way from an impossible history to a possible one. In the end the
-penalty is so large that the chain never goes back.
+so that the chain can find its way from an impossible history to a possible one.
+
+On a sparse network, histories with different sources can lie so far apart that no small move leads
+from one to the other. So the chain may also make *detours* through impossible histories, in which a
+case close to the list has a small force out of nowhere. The possible histories keep their relative
+density, so a chain that is looked at only while it is in one of them is exact.
 """
 
 import math
@@ -15,6 +19,8 @@ from ...base.compiling import helper, inlined
 from .courses import copy_course, share_of
 from .exposure import OUTSIDE, exposure, is_thinned, renew_holds, weight_at
 from .state import LISTED, SPARE_ROWS, Chain, is_infected, links_of, outside_rate, susceptibility
+
+_FADING = 3.0  # of the log force on a detour, from the outbreak's beginning until today
 
 
 @inlined
@@ -123,7 +129,23 @@ def log_force(chain: Chain, node: Any, rate: float) -> float:
     if force > 0:
         return math.log(force)
     progress, is_listed = chain.progress[0], chain.nodes[node].role == LISTED
+    if chain.nodes[node].is_close and progress.leniency > -np.inf:
+        # Late cases would be many, and would help to join no histories.
+        today, latest = chain.evidence.today, chain.evidence.latest
+        lateness = max(0.0, course.infected - latest) / max(today - latest, 1e-9)
+        return float(progress.leniency - _FADING * lateness)
     return float(-progress.listed_penalty if is_listed else -progress.unlisted_penalty)
+
+
+@inlined
+def _is_root(chain: Chain, row: Any) -> Any:
+    return np.int64(is_infected(chain, row) and chain.courses[row].n_sources == 0)
+
+
+@inlined
+def is_possible(chain: Chain) -> bool:
+    """Whether the chain is not on a detour."""
+    return bool(chain.progress[0].leniency == -np.inf or chain.progress[0].n_roots == 1)
 
 
 @inlined
@@ -160,6 +182,8 @@ def _source_terms(chain: Chain) -> float:
     total = math.log(share) if share > 0 else -progress.unlisted_penalty
     if began > chain.evidence.latest:
         total -= progress.listed_penalty * (2 + began - chain.evidence.latest)
+    if progress.n_roots > 1 and progress.leniency > -np.inf and not chain.nodes[node].is_close:
+        total -= progress.unlisted_penalty  # or on a detour it could wander off for good
     return float(total - log_force(chain, node, progress.rate))
 
 
@@ -189,6 +213,9 @@ def total_exposure(chain: Chain) -> float:
             course = courses[targets[place]]
             course.force += forces[place]
             course.n_sources += forces[place] > 0
+    chain.progress[0].n_roots = 0
+    for case in cases:
+        chain.progress[0].n_roots += courses[case].n_sources == 0
     return total
 
 
@@ -217,6 +244,7 @@ def swap(chain: Chain, node: Any, level: int) -> bool:
     progress, spare, buffer = chain.progress[0], len(chain.nodes) + level, len(chain.courses) - 1
     for origin, goal in (node, buffer), (spare, node), (buffer, spare):
         copy_course(chain, origin, goal)
+    progress.n_roots += _is_root(chain, node) - _is_root(chain, spare)
     if is_infected(chain, node) != is_infected(chain, spare):
         _count_case(chain, node, 1 if is_infected(chain, node) else -1)
     if node == progress.source:
@@ -255,9 +283,11 @@ def _shift_forces(chain: Chain, node: Any, old: int, new: int) -> float:
             target = np.int64(chain.links.outgoing.neighbours[first + place])
             course = chain.courses[target]
             total -= log_force(chain, target, rate)
+            chain.progress[0].n_roots -= _is_root(chain, target)
             course.n_sources += np.int32(after > 0) - np.int32(before > 0)
             course.force = course.force - before + after if course.n_sources else 0.0
             total += log_force(chain, target, rate)
+            chain.progress[0].n_roots += _is_root(chain, target)
     return total
 
 
@@ -265,7 +295,9 @@ def _shift_forces(chain: Chain, node: Any, old: int, new: int) -> float:
 def _local_terms(chain: Chain, node: Any, slot: int) -> float:
     """Those that a node's course enters, but for its neighbours' forces and the source's terms."""
     course = chain.courses[node]
+    chain.progress[0].n_roots -= _is_root(chain, node)
     received, course.force, course.n_sources = on_node(chain, node, node, -np.inf, True)
+    chain.progress[0].n_roots += _is_root(chain, node)
     exposed = chain.progress[0].rate * (received + _by_node(chain, node, slot))
     return float(_own_terms(chain, node) - exposed)
 

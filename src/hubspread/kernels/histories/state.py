@@ -13,7 +13,14 @@ from ..events.tables import Rules
 #: What the list says of a node. A bridge is unlisted, but is kept infected for a while, so that
 #: the search for a first history can join the listed cases.
 UNLISTED, BRIDGE, LISTED = range(3)
-NODE = np.dtype([("role", "i4"), ("position", "i4"), ("day", "f8")])  # NaN without a day
+NODE = np.dtype(
+    [
+        ("role", "i2"),
+        ("is_close", "i2"),  # whether it is listed, or in contact with a node that is
+        ("position", "i4"),  # among the cases
+        ("day", "f8"),  # NaN without one
+    ]
+)
 
 COURSE = np.dtype(
     [
@@ -48,6 +55,9 @@ PROGRESS = np.dtype(
         # What it costs that nobody can have infected a case that is listed, or one that is not.
         *((name, "f8") for name in ("listed_penalty", "unlisted_penalty")),
         ("is_searching", "i8"),
+        ("n_roots", "i8"),  # the cases that no neighbour can have infected, the source included
+        ("leniency", "f8"),  # the log force on such a case in a detour; minus infinity for none
+        ("possible_share", "f8"),  # of the sweeps, to which the leniency is being tuned; or 0
     ]
 )
 

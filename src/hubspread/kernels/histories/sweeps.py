@@ -31,13 +31,15 @@ from .state import (
 )
 
 _SOURCE_MOVES, _SWEEPS_A_TALLY, _MOST_TRIES = 4, 4, 20_000
+_LONG_DETOUR, _LONGEST_DETOUR, _TUNING, _MOST_LENIENT = 500, 10_000, 0.05, 0.0
 
 
 @lean_kernel
 def advance(chain: Chain, n_sweeps: int) -> float:
     """Make so many sweeps, and return the log density. The tables may be new since the last call.
 
-    It is minus infinity if they do not allow the history.
+    It is minus infinity if they do not allow the history, and NaN if a detour did not end. The
+    sweeps of a detour are not counted.
     """
     return _advance(by_reference(chain), n_sweeps)
 
@@ -50,11 +52,11 @@ def _advance(chain: Chain, n_sweeps: int) -> float:
     if progress.n_cases == 0 or not _adopt_tables(chain):
         return -np.inf
     total = density.log_density(chain)
+    if not density.is_possible(chain):
+        return -np.inf
     for _ in range(n_sweeps):
-        if is_raised(chain.stop):
-            break
-        _draw_rate_and_reporting(chain)
-        _sweep(chain)
+        if not _sweep_until_possible(chain):
+            return np.nan
         progress.n_sweeps += 1
         if progress.n_sweeps % _SWEEPS_A_TALLY == 0:
             _tally(chain)
@@ -62,6 +64,26 @@ def _advance(chain: Chain, n_sweeps: int) -> float:
     for case in chain.cases[: progress.n_cases]:
         total += log_course_density(chain, np.int64(case))
     return total
+
+
+@helper
+def _sweep_until_possible(chain: Chain) -> bool:
+    """A long detour lowers the leniency for good, so that it cannot happen often."""
+    progress = chain.progress[0]
+    for length in range(_LONGEST_DETOUR):
+        if is_raised(chain.stop):
+            break
+        _draw_rate_and_reporting(chain)
+        _sweep(chain)
+        is_possible = density.is_possible(chain)
+        if progress.possible_share:
+            tuned = progress.leniency + _TUNING * (is_possible - progress.possible_share)
+            progress.leniency = min(tuned, _MOST_LENIENT)
+        elif length > _LONG_DETOUR:
+            progress.leniency -= _TUNING / 50
+        if is_possible:
+            return True
+    return False
 
 
 @helper

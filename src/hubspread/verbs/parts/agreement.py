@@ -30,6 +30,8 @@ _FEWEST_SAMPLES, _WARM_UP_SAMPLES = 100, 25  # of a chain
 _LEAST_WORK, _MOST_WORK = 2e6, 4e9
 #: Small questions go on, within this work, until no node's chance has a larger standard error.
 _WORK_FOR_PRECISION, _GOOD_ERROR = 6e7, 0.005
+#: The share of the sweeps that are no detour, at first and once the chains have disagreed.
+_WITH_FEW_DETOURS, _WITH_MANY_DETOURS = 0.7, 0.25
 _LEAST_BUDGET, _LEAST_WARM_UP = 10_000, 200  # in sweeps
 
 
@@ -61,9 +63,10 @@ def run_until_agreed(
         between = math.ceil(min(_LEAST_WORK / work, budget / 2) / n_samples)
         warm_up = min(max(_LEAST_WARM_UP, between * n_samples / 4), budget / 4)
         size, spent = (_WARM_UP_SAMPLES, math.ceil(warm_up / _WARM_UP_SAMPLES)), 0
+        possible_share = _WITH_FEW_DETOURS
         while True:
             bar.total = spent + math.prod(size)
-            study = ChainRound(problem, made, spent, *size, is_warm_up=spent == 0)
+            study = ChainRound(problem, made, spent, *size, possible_share, is_warm_up=spent == 0)
             made = _each_chain(ensemble, study, f"{size[0]} x {size[1]} after {spent}")
             bar.update(math.prod(size))
             spent += math.prod(size)
@@ -76,6 +79,8 @@ def run_until_agreed(
                     shortfall = max(shortfall, (agreement.chances[1].max() / _GOOD_ERROR) ** 2)
                 if r_hats.max() < _GOOD_R_HAT and shortfall <= 1:
                     return agreement
+                if r_hats.max() > _GOOD_R_HAT:
+                    possible_share = _WITH_MANY_DETOURS
                 between = math.ceil(between * np.clip(1.7 * shortfall, 2, 5))
                 between = min(between, (budget - spent) // n_samples)
                 if between <= size[1]:

@@ -18,7 +18,6 @@ from ...engines.events.disease import lower_disease
 from ...engines.histories import chain as chains
 from ...engines.histories.tables import lower_exposures, lower_known_measures
 from ...engines.translation import census_width, state_codes
-from ...kernels.histories import state
 from ...kernels.histories.state import Chain, Evidence
 from ...kernels.histories.sweeps import advance
 from ...models.spreading import mean_course
@@ -29,6 +28,7 @@ from .priors import RATE, Prior, scenario_at
 _PLACES = np.concatenate([[0], ndtr(np.linspace(-4.5, 4.5, 511)), [1]])
 #: The work of the sweeps between two steps of the random walk, which take about as long.
 _WORK_OF_A_STEP = 8_000
+_FEWEST_TO_TUNE = 100  # sweeps
 _SEARCHES = 20, 100, 500, 2500  # the sweeps in each stage of each attempt
 _MOST_WORK_OF_SEARCH = 3e7
 #: Of each chain's samples. Their scatter gives the errors of the nodes' chances.
@@ -87,6 +87,10 @@ class Problem:
         return {"rules": rules, "measures": measures, "evidence": evidence, "members": members}
 
 
+class _LostOnDetour(Exception):
+    """A chain found no way back to a possible history."""
+
+
 class _Walker:
     """One chain, with its places in the priors of the unknowns."""
 
@@ -99,8 +103,7 @@ class _Walker:
         self.chain = chains.new_chain(
             links=links, n_steps=n_steps, stop=block.workspace.stop, **problem.tables(block, point)
         )
-        self.chain.nodes["role"][problem.cases.nodes] = state.LISTED
-        self.chain.nodes["day"][problem.cases.nodes] = problem.cases.days
+        chains.mark_listed(self.chain, problem.cases.nodes, problem.cases.days)
         for name, position in problem.drawn.items():
             self.chain.progress[f"{name}_place"] = point[position]
         self.renew_key()
@@ -118,6 +121,8 @@ class _Walker:
     def walk(self, density: float, adapts: bool) -> Chain:
         """A step for each unknown that the kernel does not draw."""
         self.block.workspace.check()
+        if math.isnan(density):
+            raise _LostOnDetour
         for position in self.problem.walked:
             point, is_accepted = self.point.copy(), False
             point[position] += self.strides[position] * self.rng.normal()
@@ -133,6 +138,14 @@ class _Walker:
                 stride = self.strides[position] * math.exp((is_accepted - 0.4) / 5)
                 self.strides[position] = min(stride, 0.5)
         return self.chain
+
+    def tune_detours(self, possible_share: float, n_sweeps: int, between_steps: int) -> None:
+        """The sweeps that this takes are not tallied."""
+        if chains.allow_detours(self.chain, possible_share):
+            self.sweep(max(n_sweeps, _FEWEST_TO_TUNE), between_steps)
+        self.chain.progress["possible_share"] = self.chain.progress["n_tallies"] = 0
+        self.chain.sums.fill(0)
+        self.chain.blame.fill(0)
 
     def standing(self) -> Arrays:
         work = np.array(chains.work_of_sweep(self.chain))
@@ -172,9 +185,16 @@ class ChainRound:
     number: int
     n_samples: int
     n_sweeps: int
+    possible_share: float  # of the sweeps; the others go to detours
     is_warm_up: bool = False
 
     def __call__(self, block: Block) -> Arrays:
+        try:
+            return self._run(block, self.possible_share)
+        except _LostOnDetour:
+            return self._run(block, 1)
+
+    def _run(self, block: Block, possible_share: float) -> Arrays:
         standing = self.standings[block.runs.start]
         rng = np.random.default_rng([int(block.key), block.runs.start, self.number + 1])
         walker = _Walker(self.problem, block, standing["point"], rng)
@@ -182,6 +202,7 @@ class ChainRound:
         walker.renew_key()
         walker.strides, samples = standing["strides"].copy(), []
         between_steps = min(self.n_sweeps, math.ceil(_WORK_OF_A_STEP / standing["work"]))
+        walker.tune_detours(possible_share, self.n_samples * self.n_sweeps // 10, between_steps)
         earlier, squares = np.zeros((2, *walker.chain.sums.shape))
         for batch in np.array_split(range(self.n_samples), BATCHES):
             n_before = walker.chain.progress["n_tallies"][0]
