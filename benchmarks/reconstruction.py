@@ -9,15 +9,16 @@ import time
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 import hubspread as hs
 from hubspread.base.errors import NoAgreementError
+from hubspread.kernels.histories.sweeps import advance as advance_chain
 
 from .calibration import SCHOOL, coverage, rank_among
-from .measuring import interleaved
 
 TRIALS = 200
 FLU = hs.SEIR(0.0006, hs.Gamma(3, 1.5), 4)
@@ -111,24 +112,29 @@ def as_the_network_grows():
     further = np.array(list(hs.ErdosRenyi(sizes[1] - sizes[0], 10).sample(2).edges())) + sizes[0]
     joins = np.arange(sizes[0])[::100, None] + [0, sizes[0]]
     large = hs.Network.from_edges(np.vstack([list(small.edges()), further, joins]))
-    options = {"cases": first_cases(small, disease, 1, _SCHOOL_CASES), "seed": 1, "workers": 1}
-    made = {}
+    listed = first_cases(small, disease, 1, _SCHOOL_CASES)
+    for network in small, large:
+        each = seconds_a_sweep(network, disease, listed)
+        print(f"{network.n_nodes:,} nodes: {1000 * each:.2f} ms a sweep", flush=True)
 
-    def run(network, sweeps):
-        with warnings.catch_warnings(action="ignore", category=hs.HubspreadWarning):
-            past = hs.reconstruct(network, disease, samples=400, sweeps=sweeps, **options)
-        made[network.n_nodes, sweeps] = past.sweeps
 
-    contenders = {
-        (network.n_nodes, sweeps): lambda given=(network, sweeps): run(*given)
-        for network in (small, large)
-        for sweeps in (1000, 10_000)
-    }
-    seconds = interleaved(contenders, 1, time.process_time)
-    for size in sizes:
-        n_sweeps = 4 * (made[size, 10_000] - made[size, 1000])
-        each = (seconds[size, 10_000] - seconds[size, 1000]) / n_sweeps
-        print(f"{size:,} nodes: {1000 * each:.2f} ms a sweep", flush=True)
+def seconds_a_sweep(network, disease, listed):
+    """In the kernel, whatever else a reconstruction does."""
+    calls = []
+
+    def advance(chain, n_sweeps):
+        began = time.thread_time()
+        density = advance_chain(chain, n_sweeps)
+        calls.append((time.thread_time() - began, n_sweeps))
+        return density
+
+    with (
+        mock.patch("hubspread.verbs.parts.chains.advance", advance),
+        warnings.catch_warnings(action="ignore"),
+        suppress(NoAgreementError),
+    ):
+        hs.reconstruct(network, disease, cases=listed, samples=400, chains=2, sweeps=1000, seed=1)
+    return np.divide(*np.sum(calls, axis=0))
 
 
 def main(folder=None):
