@@ -44,6 +44,8 @@ def run_examples(text, name):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
+    for file, content in re.findall(r'(?ms)^```\w+ title="(.+?)"\n(.*?)^```', text):
+        Path(file).write_text(content, encoding="utf-8")
     try:
         run_examples(text, str(page))
     finally:

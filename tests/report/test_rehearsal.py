@@ -7,9 +7,11 @@ import pytest
 
 import hubspread as hs
 from hubspread.findings.disease import Disease
+from hubspread.findings.study import Job
+from hubspread.findings.survey import Survey
 from hubspread.report import rehearsal
 
-LOADED_AFTER_THE_REHEARSAL = """
+REHEARSED_BUT_NOT_USED = """
 import sys
 from numba.core.dispatcher import Dispatcher
 import hubspread as hs
@@ -23,18 +25,25 @@ def loaded():
         for signature in value.signatures
     }
 
-rehearsal.largest_step()
-for step in rehearsal.smaller_steps():
-    step()
-rehearsed = loaded()
-hs.write_report(hs.ErdosRenyi(200, 8), sys.argv[1], model=hs.SIR(0.1, 4), seed=1, runs=40)
-print(len(rehearsed) > 5, sorted(loaded() - rehearsed))
+source, is_timed = hs.ErdosRenyi(60, 6).sample(seed=1), "timed" in sys.argv
+if is_timed:
+    source = hs.Contacts.from_edges(source.edges(), [0] * 180, [1] * 180, repeat=2)
+hs.write_report(source, sys.argv[1], model=hs.SIR(0.3, 4), seed=1, runs=20, workers=1)
+used = loaded()
+rehearsal.rehearse(is_timed)
+print(len(used) > 5, sorted(loaded() - used))
 """
 
 
-def test_the_rehearsal_covers_the_kernels_of_a_report(tmp_path):
-    command = [sys.executable, "-c", LOADED_AFTER_THE_REHEARSAL, tmp_path / "report.html"]
+@pytest.mark.parametrize("kind", ["fixed", "timed"])
+def test_the_rehearsal_compiles_only_what_the_report_uses(kind, tmp_path):
+    command = [sys.executable, "-c", REHEARSED_BUT_NOT_USED, tmp_path / "report.html", kind]
     assert subprocess.check_output(command, text=True).strip() == "True []"
+
+
+def survey(disease=None, **options):
+    network, job = hs.Network.from_edges([(0, 1), (1, 2)]), Job(1, **options)
+    return Survey(source=network, job=job, disease=disease or Disease())
 
 
 @pytest.fixture
@@ -43,31 +52,28 @@ def partners(monkeypatch):
     started, start = [], rehearsal._start_partner
     monkeypatch.setattr(rehearsal, "awaits_compilation", lambda _: True)
     monkeypatch.setattr(rehearsal, "all_cores", lambda: 2)
-    monkeypatch.setattr(rehearsal, "_start_partner", lambda: started.append(start()) or started[-1])
+    monkeypatch.setattr(
+        rehearsal, "_start_partner", lambda x: started.append(start(x)) or started[-1]
+    )
     return started
 
 
 def test_the_partner_finishes_its_work(partners):
-    with rehearsal.compiling_meanwhile(Disease(), None, None):
-        pass
+    with rehearsal.compiling_meanwhile(survey()) as wait:
+        wait()
     assert [partner.returncode for partner in partners] == [0]
 
 
-def test_bad_input_stops_the_partner(partners, tmp_path):
-    with pytest.raises(hs.InputError, match="exposures"):
-        hs.write_report([(0, 1), (1, 2)], tmp_path / "report.html", exposures=1)
+def test_an_interruption_stops_the_partner(partners):
+    with pytest.raises(KeyboardInterrupt), rehearsal.compiling_meanwhile(survey()):
+        raise KeyboardInterrupt
     assert partners[0].returncode not in (None, 0)
 
 
 @pytest.mark.parametrize(
-    "job",
-    [
-        (Disease(), 1, None),
-        (Disease(), None, "a cluster"),
-        (Disease(transmissibility=0.5), 2, None),
-    ],
+    "job", [{"workers": 1}, {"client": "a cluster"}, {"disease": Disease(transmissibility=0.5)}]
 )
 def test_no_partner_starts_where_it_would_not_help(partners, job):
-    with rehearsal.compiling_meanwhile(*job):
-        pass
+    with rehearsal.compiling_meanwhile(survey(**job)) as wait:
+        wait()
     assert not partners

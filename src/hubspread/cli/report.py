@@ -2,7 +2,6 @@
 
 import os
 import shlex
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -69,7 +68,6 @@ def report(
         Runs at each point; by default fewer on a larger network.
     """
     from ..findings.under_way import network_for, new_survey
-    from ..report.rehearsal import compiling_meanwhile
     from ..report.writing import check_places, make_report
 
     seen, so_far = None, _changed(outbreak, OUTBREAK) | _changed(case_reading, CASE_READING)
@@ -84,13 +82,11 @@ def report(
     announce = printing.announce if computing.progress is not False else str
     asked = given(by=by, risk=risk, major=major, until=until, exposures=exposures)
     name = "a random network" if is_spec(network) else Path(network).name
-    with ExitStack() as stack:
-        with compiling_meanwhile(parsed, computing.workers, computing.scheduler):
-            source = reading.open(network)
-            begin = start_time_from(start_time, source)
-            job = stack.enter_context(computing.connect(printing.quiet, runs, start_time=begin))
-            source = network_for(seen, source, job.seed)
-            survey = new_survey(seen, source=source, job=job, disease=parsed, plans=named, **asked)
+    source = reading.open(network)
+    begin = start_time_from(start_time, source)
+    with computing.connect(printing.quiet, runs, start_time=begin) as job:
+        source = network_for(seen, source, job.seed)
+        survey = new_survey(seen, source=source, job=job, disease=parsed, plans=named, **asked)
         options = vars(reading) | vars(disease) | {"cases": cases, **so_far, "plan": plan} | asked
         options |= {"plans": plans, "start_time": start_time, "runs": runs, "seed": job.seed}
         summary = make_report(survey, output, folder, name, _command(network, options), announce)

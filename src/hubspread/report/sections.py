@@ -1,6 +1,7 @@
 """The sections of the report. To add one, list its computation and its wording here."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from ..findings.reinforcement import Reinforcement, find_reinforcement, on_bare_
 from ..findings.stopping import find_decision
 from ..findings.survey import Survey
 from ..findings.under_way import CaseSurvey, find_forecast, find_late_decision
+from .rehearsal import compiling_meanwhile
 
 
 class Section(NamedTuple):
@@ -80,10 +82,15 @@ class Report:
 
 def make_sections(survey: Survey, announce: Callable[[str], object]) -> Report:
     """The library's warnings become cautions, and are passed on too."""
-    sections, wanted = {}, CASE_SECTIONS if isinstance(survey, CaseSurvey) else SECTIONS
-    with noting_warnings() as noted:
+    sections, is_under_way = {}, isinstance(survey, CaseSurvey)
+    wanted = CASE_SECTIONS if is_under_way else SECTIONS
+    # Runs that go on from today need other kernels than the rehearsal compiles.
+    helping = nullcontext(lambda: None) if is_under_way else compiling_meanwhile(survey)
+    with helping as wait_for_kernels, noting_warnings() as noted:
         for number, (name, section) in enumerate(wanted.items(), 1):
             announce(f"Simulating {section.topic} ({number} of {len(wanted)})")
+            if name == _LEADING:
+                wait_for_kernels()
             sections[name] = section.word(survey, section.find(survey))
     cautions = [str(warning) for kind, warning in noted.items() if kind not in _ABOUT_THE_JOB]
     disease = disease_section(survey.from_today if isinstance(survey, CaseSurvey) else survey)

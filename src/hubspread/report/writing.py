@@ -17,7 +17,6 @@ from ..findings.under_way import Observations, network_for, new_survey
 from ..networks.contacts import Contacts
 from .files import keep_answer
 from .page import MARK, figure_files, lay_out
-from .rehearsal import compiling_meanwhile
 from .sections import make_sections
 
 
@@ -87,10 +86,9 @@ def write_report(
     seen = None if cases is None else Observations.of(cases, **so_far or {})
     with seed_of_job(seed, kept) as seed:
         job = Job(seed, runs, 1, None, workers, client, kept, progress, start_time)
-        with compiling_meanwhile(disease := Disease(own=model), workers, client):
-            checked = as_source(network, start_time)
-            source = network if isinstance(network, Contacts) else network_for(seen, checked, seed)
-            survey = new_survey(seen, source=source, job=job, disease=disease, **asked)
+        checked = as_source(network, start_time)
+        source = network if isinstance(network, Contacts) else network_for(seen, checked, seed)
+        survey = new_survey(seen, source=source, job=job, disease=Disease(own=model), **asked)
         options = {
             "model": model,
             **asked,
