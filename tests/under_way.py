@@ -10,7 +10,7 @@ import hubspread as hs
 from hubspread.engines.batches import new_batch
 from hubspread.engines.block import Block, Workspace
 from hubspread.engines.events.engine import Events
-from hubspread.engines.site import Site, as_source, runs_key
+from hubspread.engines.prepared import PreparedNetwork, as_source, runs_key
 from hubspread.engines.translation import state_codes
 from hubspread.kernels.events.state import END_MARK
 from hubspread.models.grid import Scenario
@@ -43,14 +43,14 @@ def reference_question(case):
 
 def simulated(network, disease, measures, today, runs, seed=1):
     """Over runs from time 0 and nodes: the day of onset, the infector, and what holds today."""
-    site, codes = Site(as_source(network)), state_codes(disease)
-    block = Block(site, runs_key(seed, 0), range(runs), Workspace())
+    prepared, codes = PreparedNetwork(as_source(network)), state_codes(disease)
+    block = Block(prepared, runs_key(seed, 0), range(runs), Workspace())
     scenario, start = Scenario(disease, tuple(measures)), hs.RandomNodes()
     batch = new_batch(block, scenario, start)
     history = Events().history(block, scenario, start, today, batch)
     owners = np.cumsum(history["what"] == END_MARK)
     history, owners = history[history["what"] >= 0], owners[history["what"] >= 0]
-    onsets, infectors, states = np.full((3, runs, site.n_nodes), math.nan)
+    onsets, infectors, states = np.full((3, runs, prepared.n_nodes), math.nan)
     states[owners, history["node"]] = history["what"]
     symptomatic = [codes[name] for name in disease._disease.symptomatic]
     firsts = np.flatnonzero(np.isin(history["what"], symptomatic))[::-1]

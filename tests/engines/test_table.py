@@ -40,7 +40,7 @@ MEASURES = [
     ([hs.Vaccination(range(110, N, 10))], []),
     ([hs.RandomVaccination(0.1)], []),
     ([hs.AcquaintanceVaccination(0.1)], []),
-    ([hs.TargetedVaccination(0.1)], []),
+    ([hs.TargetedVaccination(0.1, by="degree")], []),
     ([PROMPT], []),
     ([PROMPT], [hs.Quarantine(1, delay=0.9)]),
     ([NO_HOLD, hs.RingVaccination(1)], [NO_HOLD]),
@@ -58,7 +58,7 @@ TESTS = [
 #: These name people of the built networks, or fix a coverage that a search would vary.
 DOSES = [
     ([hs.RandomVaccination(0.1, among={"part": "chain"})], [hs.Vaccination([99])]),
-    ([hs.TargetedVaccination(0.01, by="earliness")], [hs.TargetedVaccination(0.01)]),
+    ([hs.TargetedVaccination(0.01, by="earliness")], [hs.TargetedVaccination(0.01, by="degree")]),
     ([hs.AcquaintanceVaccination(0.1, count="draws")], []),
     ([hs.Vaccination([299, 150], per_day=RATE)], [hs.Vaccination([299, 150], per_day=1)]),
     ([hs.Vaccination([150], begin=1 / RATE)], [hs.Vaccination([150], efficacy=0.5)]),

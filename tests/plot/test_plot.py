@@ -11,7 +11,7 @@ import hubspread as hs
 
 GRID = np.linspace(0, 1, 11)
 AWKWARD = r"_$\frac{ 5$ <b>"
-WITHOUT_LEGEND = "activity", "diagram", "mixing"
+WITHOUT_LEGEND = "activity", "choice", "diagram", "mixing"
 
 
 def figures():
@@ -46,6 +46,8 @@ def figures():
     return {
         "hidden_cases": ((past[["new_infections", "new_cases", "observed"]],), {}),
         "likeliest_tree": ((past.drop_dims(["sample", "time", "quantity", "past", "held"]),), {}),
+        "choice": ((hs.choose_nodes(small, sir, n=5, **few),), {}),
+        "secondary_cases": ((hs.secondary_cases(small, sir, **few),), {}),
         "collapse": ((scaling,), {}),
         "endemic_state": ((endemic, "lifetime"), {"threshold": 0.12}),
         "extinction": ((curves,), {}),

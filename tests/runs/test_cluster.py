@@ -63,7 +63,7 @@ def test_the_network_is_sent_once_and_a_killed_worker_loses_nothing(client, monk
     result = hs.outbreak_sizes(net, model, measure, runs=3000, seed=1, client=client)
     assert result.identical(hs.outbreak_sizes(net, model, measure, runs=3000, seed=1))
     assert not victim.is_running()
-    assert sent.count(executors.open_site) == 1
+    assert sent.count(executors.prepare_network) == 1
     assert max(in_flight) < 20 < len(sent) / 2
 
 

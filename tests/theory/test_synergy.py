@@ -54,10 +54,10 @@ def test_no_boost_is_plain_sir(degrees, measure):
     [(power_law(4.5), 0.8, 3), (hs.Poisson(10), 1, 3), (hs.EmpiricalDegrees([3, 3, 9, 30]), 1, 4)],
 )
 def test_root_is_the_one_that_iteration_reaches(degrees, boosted, exposures):
-    from hubspread.theory.setting import Setting
+    from hubspread.theory.setting import KnownDegrees
     from hubspread.theory.synergy.maps import cascade_in
 
-    edge_map = cascade_in(Setting.of(degrees), boosted, exposures).edge_map
+    edge_map = cascade_in(KnownDegrees.of(degrees), boosted, exposures).edge_map
     found = theory.transition(degrees, boosted, exposures)
     assert found.kind == "double"
     just_before = (found.threshold + 9 * found.second_jump) / 10

@@ -72,7 +72,7 @@ def choose(
     from ..answers.answer import Answer
     from ..answers.choices import choice_answer
     from ..answers.disease import for_each
-    from ..engines.site import layer_names
+    from ..engines.prepared import layer_names
     from ..findings.choices import find_choice
     from ..findings.disease import Disease
     from ..findings.reinforcement import on_bare_links

@@ -41,7 +41,7 @@ def contagion(
         The share of random nodes that begin it; by default one node does.
     """
     from ..answers.critical import contagion_answer
-    from ..engines.site import layer_names
+    from ..engines.prepared import layer_names
     from ..findings.critical import find_contagion
     from ..findings.reinforcement import on_bare_links
 

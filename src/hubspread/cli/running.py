@@ -107,7 +107,7 @@ COMPUTING, RUNNING = Computing(), Running()
 
 def start_time_from(text: str | None, source: Source) -> float | str | None:
     """Days, a length of time such as 36h, or "random"."""
-    from ..engines.site import features_of
+    from ..engines.prepared import features_of
     from ..formats.times import DAY, length_seconds
     from ..models.features import Feature
 

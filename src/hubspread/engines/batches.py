@@ -46,26 +46,26 @@ def new_batch(
     keep: int = KEEP_TALLY,
     halt: Halt = NEVER,
 ) -> Batch:
-    site, workspace = block.built, block.workspace
-    cases = index_cases(site, start, scenario.model)
+    prepared, workspace = block.built, block.workspace
+    cases = index_cases(prepared, start, scenario.model)
     return Batch(
         block.key,
         block.runs.start,
         *cases,
-        plan_campaign(site, scenario.controls, cases, workspace),
+        plan_campaign(prepared, scenario.controls, cases, workspace),
         halt,
         keep,
         workspace.stop,
-        workspace.array("state", site.n_nodes, np.uint8),
-        workspace.array("closed", site.n_nodes // 32 + 1, np.uint32),
-        workspace.array("touched", site.n_nodes + 1, np.uint32),
-        new_trace(workspace, site.n_nodes + _SPARE_TRACE),
+        workspace.array("state", prepared.n_nodes, np.uint8),
+        workspace.array("closed", prepared.n_nodes // 32 + 1, np.uint32),
+        workspace.array("touched", prepared.n_nodes + 1, np.uint32),
+        new_trace(workspace, prepared.n_nodes + _SPARE_TRACE),
         np.zeros((len(block.runs), TALLY_COLUMNS)),
     )
 
 
 def exposure_counts(block: Block) -> Array:
-    return block.workspace.array("exposures", block.site.n_nodes, np.uint32)
+    return block.workspace.array("exposures", block.prepared.n_nodes, np.uint32)
 
 
 def plain_tallies(infected: Floats, begun: Floats | None = None) -> Floats:

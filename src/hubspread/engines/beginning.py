@@ -10,18 +10,18 @@ from ..base.checks import shown
 from ..base.errors import InputError
 from ..kernels.events.tables import Placing
 from ..models.features import PLAIN, Feature
-from ..models.parameters import Table
+from ..models.parameters import FrozenMapping
 from ..models.spreading import Model
 from ..models.starts import LargestHub, RandomNodes, Today
 from ..networks.labels import label_list
 from ..networks.sweeps import require_single
+from .prepared import PreparedNetwork
 from .present import Present
-from .site import Site
 from .translation import state_codes
 
 _Nodes: TypeAlias = list[Hashable] | LargestHub | RandomNodes
 #: A table maps states to the nodes that begin in them.
-Start: TypeAlias = _Nodes | Table | Present
+Start: TypeAlias = _Nodes | FrozenMapping | Present
 
 NO_NODES = np.empty(0, np.uint32)
 EVERYBODY = RandomNodes(fraction=1)
@@ -36,10 +36,14 @@ def as_start(start: Any) -> Start:
             "start is Today(), which this does not take. Give it to epidemic_curves, "
             "outbreak_sizes, node_risks, compare_plans, best_plan or choose_nodes."
         )
-    if not (isinstance(start, dict | Table) and all(isinstance(state, str) for state in start)):
+    if not (
+        isinstance(start, dict | FrozenMapping) and all(isinstance(state, str) for state in start)
+    ):
         return RandomNodes() if start is None else _as_nodes(start, "start")
     given = {state: nodes for state, nodes in start.items() if not _is_empty(nodes)}
-    return Table((state, _as_nodes(nodes, f"start[{state!r}]")) for state, nodes in given.items())
+    return FrozenMapping(
+        (state, _as_nodes(nodes, f"start[{state!r}]")) for state, nodes in given.items()
+    )
 
 
 def _is_empty(nodes: Any) -> bool:
@@ -63,16 +67,16 @@ def _as_nodes(nodes: Any, argument: str) -> _Nodes:
 
 
 def start_features(start: Start) -> Feature:
-    return Feature.STARTING_STATES if isinstance(start, Table | Present) else PLAIN
+    return Feature.STARTING_STATES if isinstance(start, FrozenMapping | Present) else PLAIN
 
 
 def check_start(model: Model, start: Start) -> None:
     """Refuse states that the disease lacks or that nothing reaches, and a start without a case."""
     if isinstance(start, Present):
         return
-    placed = list(start) if isinstance(start, Table) else []
+    placed = list(start) if isinstance(start, FrozenMapping) else []
     if model._has(Feature.GENERATIONS):
-        if isinstance(start, Table):
+        if isinstance(start, FrozenMapping):
             raise InputError(
                 f"start maps states to nodes, which {type(model).__name__} does not take. Give "
                 "the index cases alone, and make nodes immune with a vaccination."
@@ -82,7 +86,11 @@ def check_start(model: Model, start: Start) -> None:
     for state in placed:
         flow.require_state(state, "start")
     flow.require_reached(placed)
-    if isinstance(start, Table) and not flow.ill & set(placed) and not flow.begins_by_itself:
+    if (
+        isinstance(start, FrozenMapping)
+        and not flow.ill & set(placed)
+        and not flow.begins_by_itself
+    ):
         raise InputError(
             "start places no node in a state that infects or will come to, so nothing would "
             f"spread; add one, as in {{{min(flow.infectious, default='I')!r}: RandomNodes(1)}}."
@@ -92,7 +100,7 @@ def check_start(model: Model, start: Start) -> None:
 def count_index_cases(start: Start, n_nodes: int, model: Model | None) -> int:
     if isinstance(start, Present):
         return 0
-    if isinstance(start, Table):
+    if isinstance(start, FrozenMapping):
         ill = set(start) & (model._disease._flow.ill if model else set())
         return sum(count_index_cases(start[state], n_nodes, model) for state in ill)
     if isinstance(start, RandomNodes):
@@ -102,7 +110,7 @@ def count_index_cases(start: Start, n_nodes: int, model: Model | None) -> int:
 
 def is_random(start: Start) -> bool:
     """Whether runs can begin at different nodes."""
-    parts = start.values() if isinstance(start, Table) else [start]
+    parts = start.values() if isinstance(start, FrozenMapping) else [start]
     return any(isinstance(nodes, RandomNodes | Present) for nodes in parts)
 
 
@@ -112,32 +120,37 @@ class IndexCases(NamedTuple):
     reserved: Indices = NO_NODES  # the named nodes that begin in a state in which they are not ill
 
 
-def index_cases(site: Site, start: Start, model: Model | None = None) -> IndexCases:
+def index_cases(prepared: PreparedNetwork, start: Start, model: Model | None = None) -> IndexCases:
     """Only a start that places nodes in states needs the model."""
     if isinstance(start, Present):
         return IndexCases(NO_NODES, 0)
     if isinstance(start, RandomNodes):
-        return IndexCases(NO_NODES, random_count(start, site.n_nodes))
-    if not isinstance(start, Table):
-        named = site.largest_hub if isinstance(start, LargestHub) else site.find(start, "start")
+        return IndexCases(NO_NODES, random_count(start, prepared.n_nodes))
+    if not isinstance(start, FrozenMapping):
+        named = (
+            prepared.largest_hub if isinstance(start, LargestHub) else prepared.find(start, "start")
+        )
         return IndexCases(named, 0)
     assert model is not None
-    ill, others = (_joined(parts.values()) for parts in _by_illness(site, start, model))
+    ill, others = (_joined(parts.values()) for parts in _by_illness(prepared, start, model))
     nodes, uses = np.unique(np.concatenate([ill.named, others.named]), return_counts=True)
     if (uses > 1).any():
-        label = shown(site.network.labels[nodes[uses.argmax()]])
+        label = shown(prepared.network.labels[nodes[uses.argmax()]])
         raise InputError(f"start places the node {label} in two states; give it one.")
-    if (n_placed := len(nodes) + ill.n_random + others.n_random) > site.n_nodes:
+    if (n_placed := len(nodes) + ill.n_random + others.n_random) > prepared.n_nodes:
         raise InputError(
-            f"start places {n_placed:,} nodes, and there are only {site.n_nodes:,}; place fewer."
+            f"start places {n_placed:,} nodes, and there are only "
+            f"{prepared.n_nodes:,}; place fewer."
         )
     return ill._replace(reserved=others.named)
 
 
-def _by_illness(site: Site, start: Table, model: Model) -> list[dict[str, IndexCases]]:
+def _by_illness(
+    prepared: PreparedNetwork, start: FrozenMapping, model: Model
+) -> list[dict[str, IndexCases]]:
     """The nodes of each state in which they are ill, and of each other state."""
     ill = model._disease._flow.ill
-    parts = {state: index_cases(site, nodes) for state, nodes in start.items()}
+    parts = {state: index_cases(prepared, nodes) for state, nodes in start.items()}
     return [{x: parts[x] for x in parts if (x in ill) == wanted} for wanted in (True, False)]
 
 
@@ -146,10 +159,12 @@ def _joined(parts: Collection[IndexCases]) -> IndexCases:
     return IndexCases(named, sum(part.n_random for part in parts))
 
 
-def placing_of(site: Site, start: Start, model: Model) -> Placing:
+def placing_of(prepared: PreparedNetwork, start: Start, model: Model) -> Placing:
     """The state of each named node and then of each random one, if the start sets them."""
     states, codes = [], state_codes(model)
-    for parts in _by_illness(site, start, model) if isinstance(start, Table) else ({}, {}):
+    for parts in (
+        _by_illness(prepared, start, model) if isinstance(start, FrozenMapping) else ({}, {})
+    ):
         repeats = [len(x.named) for x in parts.values()] + [x.n_random for x in parts.values()]
         own = np.array([codes[state] for state in parts] * 2, np.int64)
         states.append(np.repeat(own, np.array(repeats, np.int64)))

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from ..base.arrays import Array, Flags, Floats
 from ..base.limits import require_memory
-from .site import LazySite, Site
+from .prepared import LazyNetwork, PreparedNetwork
 
 Arrays: TypeAlias = dict[str, Array]
 _Value = TypeVar("_Value")
@@ -59,12 +59,12 @@ class Workspace:
 
 @dataclass(frozen=True)
 class Block:
-    site: Site | LazySite
+    prepared: PreparedNetwork | LazyNetwork
     key: np.uint64
     runs: range
     workspace: Workspace
     lanes: bool = False  # whether it may use the lane engines
-    #: Where on the clock of timed contacts, or in the week, runs begin; None leaves it to the site.
+    #: Where on the clock of timed contacts, or in the week, runs begin; None is the network's own.
     start_time: float | str | None = field(default=None, kw_only=True)
     #: When runs begin on the clock of the measures, and that clock's time 0 in days since 1970.
     began: float = field(default=0.0, kw_only=True)
@@ -75,9 +75,9 @@ class Block:
     outlasted: list[tuple[int, int]] = field(default_factory=list, kw_only=True)
 
     @property
-    def built(self) -> Site:
-        assert isinstance(self.site, Site)
-        return self.site
+    def built(self) -> PreparedNetwork:
+        assert isinstance(self.prepared, PreparedNetwork)
+        return self.prepared
 
     def comparing(self) -> "Block":
         """For scenarios whose costs are compared. Those with lasting holds must be made last.

@@ -12,7 +12,7 @@ from ..models.controls import Controls, MeasureRow
 from ..networks.network import Network
 from .beginning import NO_NODES, IndexCases
 from .block import Workspace
-from .site import Site
+from .prepared import PreparedNetwork
 
 _SCHEMES = {
     "random": AT_RANDOM,
@@ -24,45 +24,47 @@ _SCHEMES = {
 
 
 def plan_campaign(
-    site: Site, controls: Controls, cases: IndexCases, workspace: Workspace
+    prepared: PreparedNetwork, controls: Controls, cases: IndexCases, workspace: Workspace
 ) -> Campaign:
     """The vaccinations before the outbreak. They spare the index cases, and leave room for them."""
     prior = [row for row in controls.vaccinations if row.is_prior]
-    listed = np.concatenate([NO_NODES, *(listed_for_doses(site, row) for row in prior)])
-    most = site.n_nodes - len(cases.named) - cases.n_random
+    listed = np.concatenate([NO_NODES, *(listed_for_doses(prepared, row) for row in prior)])
+    most = prepared.n_nodes - len(cases.named) - cases.n_random
     if len(listed) and (both := np.intersect1d(listed, cases.named)).size:
         raise InputError(
-            f"Node {shown(site.network.labels[both[0]])} is both an index case (start) and "
+            f"Node {shown(prepared.network.labels[both[0]])} is both an index case (start) and "
             "vaccinated; take it out of one of the two."
         )
     if len(listed) > most and (n_listed := len(np.unique(listed))) > most:
         raise InputError(
-            f"Vaccination lists {n_listed:,} of {site.n_nodes:,} nodes, which leaves too few "
+            f"Vaccination lists {n_listed:,} of {prepared.n_nodes:,} nodes, which leaves too few "
             f"for {cases.n_random:,} random index case(s); list fewer."
         )
-    schemes = [row for row in prior if not row.nodes and _n_wanted(site, row)]
+    schemes = [row for row in prior if not row.nodes and _n_wanted(prepared, row)]
     for row in schemes:
-        _check_reach(site, row, min(most, _n_wanted(site, row)), cases.named)
-    return _campaign(site, workspace, listed, schemes, most)
+        _check_reach(prepared, row, min(most, _n_wanted(prepared, row)), cases.named)
+    return _campaign(prepared, workspace, listed, schemes, most)
 
 
-def plan_rollouts(site: Site, rollouts: list[MeasureRow], workspace: Workspace) -> Campaign:
+def plan_rollouts(
+    prepared: PreparedNetwork, rollouts: list[MeasureRow], workspace: Workspace
+) -> Campaign:
     for row in rollouts:
-        _check_reach(site, row, _n_wanted(site, row), NO_NODES)
-    return _campaign(site, workspace, NO_NODES, rollouts, site.n_nodes)
+        _check_reach(prepared, row, _n_wanted(prepared, row), NO_NODES)
+    return _campaign(prepared, workspace, NO_NODES, rollouts, prepared.n_nodes)
 
 
-def _n_wanted(site: Site, row: MeasureRow) -> int:
+def _n_wanted(prepared: PreparedNetwork, row: MeasureRow) -> int:
     """Draws come from all nodes, so a group gets its share of them only if all are made."""
     if row.choice == "draws":
-        return row.n_doses(site.n_nodes)
-    return len(listed_for_doses(site, row)) or min(
-        row.n_doses(n_eligible(site, row)), n_eligible(site, row)
+        return row.n_doses(prepared.n_nodes)
+    return len(listed_for_doses(prepared, row)) or min(
+        row.n_doses(n_eligible(prepared, row)), n_eligible(prepared, row)
     )
 
 
 def _campaign(
-    site: Site,
+    prepared: PreparedNetwork,
     workspace: Workspace,
     listed: Indices,
     schemes: list[MeasureRow],
@@ -70,36 +72,40 @@ def _campaign(
 ) -> Campaign:
     kinds = [_SCHEMES[row.choice] for row in schemes]
     ranks = np.empty((0, 0))
-    if any(row.scope.among or row.nodes or _ranked_by(site, row) != "degree" for row in schemes):
-        ranks = np.array([_ranks(site, row) for row in schemes])
+    if any(
+        row.scope.among or row.nodes or _ranked_by(prepared, row) != "degree" for row in schemes
+    ):
+        ranks = np.array([_ranks(prepared, row) for row in schemes])
     return Campaign(
         listed,
         np.array(kinds, np.int64),
-        np.array([_n_wanted(site, row) for row in schemes], np.int64),
-        site.network._adjacency.offsets,
-        site.naming_rates if BY_ACQUAINTANCE in kinds else np.empty(0),
-        workspace.array("priorities", site.n_nodes if kinds else 0, np.float64),
-        site.network._contacts if BY_DRAWS in kinds else site.network._adjacency,
+        np.array([_n_wanted(prepared, row) for row in schemes], np.int64),
+        prepared.network._adjacency.offsets,
+        prepared.naming_rates if BY_ACQUAINTANCE in kinds else np.empty(0),
+        workspace.array("priorities", prepared.n_nodes if kinds else 0, np.float64),
+        prepared.network._contacts if BY_DRAWS in kinds else prepared.network._adjacency,
         most,
         ranks,
     )
 
 
-def n_eligible(site: Site, row: MeasureRow) -> int:
+def n_eligible(prepared: PreparedNetwork, row: MeasureRow) -> int:
     """The number of nodes of which the coverage is a fraction."""
-    return int(site.among(row.scope.among).sum()) if row.scope.among else site.n_nodes
+    return int(prepared.among(row.scope.among).sum()) if row.scope.among else prepared.n_nodes
 
 
-def nameable(site: Site, row: MeasureRow, spared: Indices) -> int:
+def nameable(prepared: PreparedNetwork, row: MeasureRow, spared: Indices) -> int:
     """How many nodes acquaintance vaccination can reach."""
     if not row.scope.among:
-        return site.n_nameable - int(np.count_nonzero(site.naming_rates[spared]))
-    return int(np.count_nonzero(np.delete(site.naming_rates * site.among(row.scope.among), spared)))
+        return prepared.n_nameable - int(np.count_nonzero(prepared.naming_rates[spared]))
+    return int(
+        np.count_nonzero(np.delete(prepared.naming_rates * prepared.among(row.scope.among), spared))
+    )
 
 
-def _check_reach(site: Site, row: MeasureRow, count: int, spared: Indices) -> None:
-    if row.choice == "acquaintance" and count > (reach := nameable(site, row, spared)):
-        n_nodes, by_share = n_eligible(site, row), row.limit == math.inf
+def _check_reach(prepared: PreparedNetwork, row: MeasureRow, count: int, spared: Indices) -> None:
+    if row.choice == "acquaintance" and count > (reach := nameable(prepared, row, spared)):
+        n_nodes, by_share = n_eligible(prepared, row), row.limit == math.inf
         raise ArgumentError(
             "coverage" if by_share else "doses",
             f"is {row.coverage if by_share else row.limit}, but acquaintance vaccination can be "
@@ -108,11 +114,11 @@ def _check_reach(site: Site, row: MeasureRow, count: int, spared: Indices) -> No
         )
 
 
-def listed_for_doses(site: Site, row: MeasureRow) -> Indices:
-    nodes = site.find(row.nodes, "Vaccination") if row.nodes else NO_NODES
+def listed_for_doses(prepared: PreparedNetwork, row: MeasureRow) -> Indices:
+    nodes = prepared.find(row.nodes, "Vaccination") if row.nodes else NO_NODES
     if not (row.nodes and row.scope.among):
         return nodes
-    if not (inside := site.among(row.scope.among)[nodes]).any():
+    if not (inside := prepared.among(row.scope.among)[nodes]).any():
         raise InputError(
             f"among is {row.scope.among}, and none of the nodes that Vaccination lists meets that; "
             "leave it out, or list others."
@@ -120,19 +126,19 @@ def listed_for_doses(site: Site, row: MeasureRow) -> Indices:
     return np.asarray(nodes[inside])
 
 
-def _ranks(site: Site, row: MeasureRow) -> Floats:
+def _ranks(prepared: PreparedNetwork, row: MeasureRow) -> Floats:
     """Whole numbers, so that a random fraction breaks only ties; NaN for those not eligible."""
     if row.choice == "listed":
-        ranks, nodes = np.full(site.n_nodes, math.nan), listed_for_doses(site, row)
+        ranks, nodes = np.full(prepared.n_nodes, math.nan), listed_for_doses(prepared, row)
         ranks[nodes] = -np.arange(len(nodes))
         return ranks
-    by = _ranked_by(site, row)
-    by_score = site.kept(("ranks", by), lambda: _scores(site, by).astype(np.float64))
-    return np.where(site.among(row.scope.among), by_score, math.nan)
+    by = _ranked_by(prepared, row)
+    by_score = prepared.kept(("ranks", by), lambda: _scores(prepared, by).astype(np.float64))
+    return np.where(prepared.among(row.scope.among), by_score, math.nan)
 
 
-def _ranked_by(site: Site, row: MeasureRow) -> str:
-    return row.by or ("weight" if site.network._weighted else "degree")
+def _ranked_by(prepared: PreparedNetwork, row: MeasureRow) -> str:
+    return row.by or ("weight" if prepared.network._weighted else "degree")
 
 
 def total_weights(network: Network) -> Array:
@@ -148,8 +154,8 @@ def total_weights(network: Network) -> Array:
     return np.asarray(np.round(totals * scales) / scales)
 
 
-def _scores(site: Site, by: str) -> Array:
-    network = site.network
+def _scores(prepared: PreparedNetwork, by: str) -> Array:
+    network = prepared.network
     if by == "degree":
         return network.degrees
     if by == "weight":

@@ -18,7 +18,7 @@ from ..networks.adjacency import Adjacency
 from ..networks.network import Network
 from .beginning import NO_NODES
 from .block import Block
-from .site import Site
+from .prepared import PreparedNetwork
 from .translation import span
 
 NO_RESISTANCE = Resistance(np.empty((0, 0)), np.empty(0), NO_NODES)
@@ -48,33 +48,33 @@ def link_chances(network: Network, model: IndependentCascade) -> Floats:
     return weights if model.chance == "weight" else 1 / np.bincount(targets)[targets]
 
 
-def spreading_links(site: Site, model: Model) -> Adjacency:
+def spreading_links(prepared: PreparedNetwork, model: Model) -> Adjacency:
     """The network's links, with the weights that multiply the model's rate."""
-    links = site.network._adjacency
+    links = prepared.network._adjacency
     if not isinstance(model, IndependentCascade):
         return links
 
     def with_hazards() -> Adjacency:
         with np.errstate(divide="ignore"):
-            return links._replace(weights=-np.log1p(-link_chances(site.network, model)))
+            return links._replace(weights=-np.log1p(-link_chances(prepared.network, model)))
 
-    return site.kept(model, with_hazards)
+    return prepared.kept(model, with_hazards)
 
 
 def resistance_of(block: Block, models: Sequence[Model]) -> Resistance:
     """Only `Synergy` has several stages: the ``models`` with their rising transmissibilities."""
-    model, site = models[0], block.built
-    exposures = np.arange(site.max_contacts + 1)
+    model, prepared = models[0], block.built
+    exposures = np.arange(prepared.max_contacts + 1)
     if isinstance(model, Synergy):
         rising = np.array([one._strength for one in models])
-        n_plain = min(int(scalar(model.exposures)) - 1, site.max_contacts)
+        n_plain = min(int(scalar(model.exposures)) - 1, prepared.max_contacts)
         plain = (1 - rising[:, None]) ** np.arange(n_plain + 1)
         boosted = (1 - scalar(model.boosted)) ** np.maximum(0, exposures - n_plain)
         return Resistance(plain, boosted, NO_NODES)
     assert isinstance(model, Reinforced)
     if isinstance(model, ThresholdModel) and (model.share is not None or any(model._attributes())):
         tables = block.workspace.remembered(
-            "thresholds", (site, model), lambda: _tables_by_node(model, site.network)
+            "thresholds", (prepared, model), lambda: _tables_by_node(model, prepared.network)
         )
         return Resistance(_ONE_STAGE, *tables)
     chances = model._chance_at(exposures[1:], exposures[-1])

@@ -22,7 +22,10 @@ def count_infections(
     engine: Engine, block: Block, scenario: Scenario, start: Start, until: float
 ) -> Integers:
     """For each node, how many of the block's runs infect it."""
-    counts, batch = np.zeros(block.site.n_nodes, np.int64), _batch(block, scenario, start, until)
+    counts, batch = (
+        np.zeros(block.prepared.n_nodes, np.int64),
+        _batch(block, scenario, start, until),
+    )
     for _, nodes in _infected(engine.kernel_from(block, scenario, start, until), block, batch):
         np.add.at(counts, nodes, 1)
     return counts
@@ -36,7 +39,7 @@ def sizes_from_each(
     batch = _batch(block, scenario, RandomNodes(), until)._replace(n_random=0)
     if only_counts := until == np.inf or engine.keeps_to_until:  # a trace would have to be sorted
         batch = batch._replace(keep=KEEP_TALLY, halt=NEVER)
-    nodes = np.setdiff1d(np.arange(block.site.n_nodes), batch.campaign.listed).astype(np.uint32)
+    nodes = np.setdiff1d(np.arange(block.prepared.n_nodes), batch.campaign.listed).astype(np.uint32)
     keys = np.random.default_rng(block.key).integers(2**64, size=len(sums[0]), dtype=np.uint64)
     for place, node in enumerate(nodes):
         tallies = np.zeros_like(batch.tallies)

@@ -58,9 +58,9 @@ def _batch(block: Block, scenario: Scenario, start: Start) -> Batch:
     if start != EVERYBODY or Feature.VACCINATION not in scenario.features:
         return new_batch(block, scenario, start)
     batch = new_batch(block, scenario, RandomNodes())
-    n_immune, one_group = np.zeros((1, 1), np.int64), np.zeros(block.site.n_nodes, np.uint32)
+    n_immune, one_group = np.zeros((1, 1), np.int64), np.zeros(block.prepared.n_nodes, np.uint32)
     count_immune(one_group, n_immune, batch._replace(n_random=0))
-    return batch._replace(n_random=max(1, block.site.n_nodes - n_immune.item()))
+    return batch._replace(n_random=max(1, block.prepared.n_nodes - n_immune.item()))
 
 
 def _new_store(block: Block, n_words: int) -> Store:
@@ -78,8 +78,8 @@ class MarkovianSIS(EndemicEngine):
     reseeds = True
 
     def endemic(self, block: Block, scenario: Scenario, start: Start, observe: Observer) -> Floats:
-        site, model = block.built, scenario.model
-        rows, cell_weight = site.kept("rows of links", partial(_link_rows, site.network))
+        prepared, model = block.built, scenario.model
+        rows, cell_weight = prepared.kept("rows of links", partial(_link_rows, prepared.network))
         run = MarkovianRun(
             model._rate * cell_weight,
             1 / mean_of(model._infectious),
@@ -88,10 +88,12 @@ class MarkovianSIS(EndemicEngine):
             np.zeros(2, np.int64),
             np.zeros(markovian_sis.STEPS_HELD, np.uint32),
             np.zeros(markovian_sis.STEPS_HELD, np.uint32),
-            np.empty(site.n_nodes, np.uint32),
+            np.empty(prepared.n_nodes, np.uint32),
         )
         markovian_sis.begin(rows, run, _batch(block, scenario, start))
-        return observe(partial(markovian_sis.linger, rows, run, _new_store(block, site.n_nodes)))
+        return observe(
+            partial(markovian_sis.linger, rows, run, _new_store(block, prepared.n_nodes))
+        )
 
 
 def _link_rows(network: Network) -> tuple[LinkRows, float]:

@@ -107,7 +107,7 @@ class Engine:
         self, block: Block, scenario: Scenario, start: Start, halt: Halt, timing: observers.Timing
     ) -> None:
         """Fill in when each run reaches each size."""
-        adjacency, n_nodes = block.built.network._adjacency, block.site.n_nodes
+        adjacency, n_nodes = block.built.network._adjacency, block.prepared.n_nodes
         scratch = block.workspace.array
         seen, queue = scratch("seen", n_nodes, np.uint8), scratch("touched", n_nodes + 1, np.uint32)
         for row, trace, tallies in self.traces(block, scenario, start, halt):

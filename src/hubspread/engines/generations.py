@@ -41,7 +41,9 @@ class Generations(Engine):
         self, block: Block, scenario: Scenario, start: Start, until: float, census: Census
     ) -> Floats:
         batch = new_batch(block, scenario, start)
-        groups = census.groups if len(census.groups) else np.zeros(block.site.n_nodes, np.uint32)
+        groups = (
+            census.groups if len(census.groups) else np.zeros(block.prepared.n_nodes, np.uint32)
+        )
         sizes, all_tallies = np.bincount(groups), batch.tallies
         immune = np.zeros((len(block.runs), len(sizes)), np.int64)
         if Feature.VACCINATION in scenario.features:
@@ -94,7 +96,7 @@ def _count_run(
     tally[EXTINCTION_TIME] = end if end <= until else math.inf
 
 
-class Cascade(Generations):
+class ReinforcedGenerations(Generations):
     """With reinforcement. One cascade gives the sizes at every transmissibility."""
 
     outputs, needs = Output.TALLIES | Generations.outputs, Generations.needs | Feature.REINFORCEMENT
@@ -106,8 +108,8 @@ class Cascade(Generations):
     def tallies(
         self, block: Block, curve: Sequence[Scenario], start: Start, limit: int | None
     ) -> Iterable[Floats]:
-        site, scratch = block.built, block.workspace.array
-        n_entries = len(site.network._adjacency.neighbours) + 1
+        prepared, scratch = block.built, block.workspace.array
+        n_entries = len(prepared.network._adjacency.neighbours) + 1
         for stages in [curve] if isinstance(curve[0].model, Synergy) else zip(curve):
             resistance = resistance_of(block, [scenario.model for scenario in stages])
             waiting = Waiting(
@@ -119,7 +121,7 @@ class Cascade(Generations):
             )
             batch = new_batch(block, stages[0], start, halt=halt_above(limit))
             sizes = np.empty((len(block.runs), len(stages)))
-            cascade(site.network._adjacency, resistance, waiting, sizes, batch)
+            cascade(prepared.network._adjacency, resistance, waiting, sizes, batch)
             block.workspace.check()
             yield from plain_tallies(sizes.T, batch.tallies)
 
@@ -127,7 +129,10 @@ class Cascade(Generations):
 class WeightedThresholds(Generations):
     """The cascade counts exposures, so it cannot add up their weights."""
 
-    outputs, needs = Cascade.outputs, Cascade.needs | Feature.SHARE_OF_NEIGHBOURS | Feature.WEIGHTS
+    outputs, needs = (
+        ReinforcedGenerations.outputs,
+        ReinforcedGenerations.needs | Feature.SHARE_OF_NEIGHBOURS | Feature.WEIGHTS,
+    )
 
     def _rule(self, block: Block, model: Model) -> tuple[float, Resistance, Weighing | None]:
         return 0.0, NO_RESISTANCE, weighing_of(block, model)

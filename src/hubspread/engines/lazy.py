@@ -18,23 +18,23 @@ from .batches import halt_above, new_trace, plain_tallies
 from .beginning import Start, random_count
 from .block import Block
 from .engine import Engine, Output
-from .site import LazySite
+from .prepared import LazyNetwork
 
 
-def _urn(site: LazySite, start: Start, leaf_degrees: Integers, leaves: Integers) -> Urn:
-    """``leaves`` are the classes in which the site's degrees begin."""
+def _urn(prepared: LazyNetwork, start: Start, leaf_degrees: Integers, leaves: Integers) -> Urn:
+    """``leaves`` are the classes in which the network's degrees begin."""
     if not isinstance(start, LargestHub | RandomNodes):
         raise InputError(
             "start names nodes, and a lazy network has none to name; "
             "give LargestHub() or RandomNodes(...)."
         )
     counts = np.zeros(len(leaf_degrees), np.int64)
-    counts[leaves] = site.counts
+    counts[leaves] = prepared.counts
     nodes, stubs = sum_tree(counts), sum_tree(counts * leaf_degrees)
     if isinstance(start, LargestHub):
-        index = 1, int(leaves[site.counts > 0][-1])
+        index = 1, int(leaves[prepared.counts > 0][-1])
     else:
-        index = random_count(start, site.n_nodes), -1
+        index = random_count(start, prepared.n_nodes), -1
     return Urn(leaf_degrees, nodes, stubs, *index, nodes.copy(), stubs.copy())
 
 
@@ -54,9 +54,9 @@ class LazyTiming(Engine):
     def timing(
         self, block: Block, scenario: Scenario, start: Start, halt: Halt, timing: Timing
     ) -> None:
-        site, workspace = block.site, block.workspace
-        assert isinstance(site, LazySite)
-        urn = _urn(site, start, site.degrees, np.arange(len(site.degrees)))
+        prepared, workspace = block.prepared, block.workspace
+        assert isinstance(prepared, LazyNetwork)
+        urn = _urn(prepared, start, prepared.degrees, np.arange(len(prepared.degrees)))
         wide: Array = np.empty((2, 2**12), np.int64)  # these two can outgrow 32 bits
         trace = new_trace(workspace, 2**12)._replace(degrees=wide[0], boundaries=wide[1])
         rate = scenario.model._rate
@@ -65,9 +65,9 @@ class LazyTiming(Engine):
 
 
 def _sizes(block: Block, model: Model, start: Start, limit: int | None) -> Floats:
-    site = block.site
-    assert isinstance(site, LazySite)
-    largest, n_levels = int(site.degrees.max()), 1
+    prepared = block.prepared
+    assert isinstance(prepared, LazyNetwork)
+    largest, n_levels = int(prepared.degrees.max()), 1
     if isinstance(model, Reinforced):
         n_levels = min(model._n_levels(largest), largest + 1)
     require_memory(
@@ -80,7 +80,7 @@ def _sizes(block: Block, model: Model, start: Start, limit: int | None) -> Float
     if isinstance(model, Reinforced):
         chances = model._chance_at(resisted + 1, free_ends + resisted)
     chances = chances.reshape(-1, n_levels)
-    urn = _urn(site, start, free_ends, site.degrees * n_levels)
+    urn = _urn(prepared, start, free_ends, prepared.degrees * n_levels)
     sizes, stop = np.empty(len(block.runs)), block.workspace.stop
     halt = halt_above(limit)
     lazy_sizes(urn, chances, block.key, block.runs.start, halt.size, stop, sizes)

@@ -73,7 +73,7 @@ def _followed_up(
 def _has_open_cases(block: Block, history: Array, until: float, is_ill: Array) -> bool:
     is_change, runs = history["what"] >= 0, np.cumsum(history["what"] == END_MARK)
     changes, runs = history[is_change], runs[is_change]
-    places, turns_ill = runs * block.site.n_nodes + changes["node"], is_ill[changes["what"]]
+    places, turns_ill = runs * block.prepared.n_nodes + changes["node"], is_ill[changes["what"]]
     is_early = changes["time"] <= until
     # Entering an illness counts 1 and leaving it -1, so the sums are 1 for those ill at `until`.
     steps = turns_ill.astype(np.int64) - is_ill[changes["was"]]
@@ -91,7 +91,7 @@ def _linked(
     ends: Integers,
     in_order_of_time: bool,
 ) -> Lineages:
-    latest = block.workspace.array("latest cases", block.site.n_nodes, np.int64, NO_CASE)
+    latest = block.workspace.array("latest cases", block.prepared.n_nodes, np.int64, NO_CASE)
     parents, generations, n_secondary = np.zeros((3, len(nodes)), np.int64)
     link_cases(nodes, infectors, ends, in_order_of_time, latest, parents, generations, n_secondary)
     runs = block.runs[first_row] + np.arange(len(ends))

@@ -57,14 +57,14 @@ def courses_of(block: Block, scenario: Scenario, count: int) -> list[Floats]:
 
 def _prepared(block: Block, scenario: Scenario, until: float, census: Census) -> Kernel:
     """All that batches share is set up once, since it would outweigh a few short runs."""
-    site, model, scratch = block.built, scenario.model, block.workspace.array
+    prepared, model, scratch = block.built, scenario.model, block.workspace.array
     links, latent = lower_links(block, scenario.controls), span(model._latent)
     offset = 0.0
     if links.timelines is None and not len(links.windows.ends) and model._rate:
-        strength = site.kept("typical strength", partial(_typical_strength, site.network))
+        strength = prepared.kept("typical strength", partial(_typical_strength, prepared.network))
         width = _ATTEMPTS_IN_A_BUCKET / (model._rate * strength)
         offset = 2.0 ** min(900, max(-900, round(math.log2(width)))) * tables.WIDTHS_IN_OFFSET
-    n_offers, n_points = tables.LINKS_AT_ONCE + site.max_degree + 4, len(census.times)
+    n_offers, n_points = tables.LINKS_AT_ONCE + prepared.max_degree + 4, len(census.times)
     n_bins = 1 + max(tables.MOST_PEAK_BINS, FREE_POINTS, n_points)
     cell = (min(census.times[-1], 1e300) or 1.0) / (_CELLS_A_TIME * n_points) if n_points else 1.0
     guide = np.searchsorted(census.times, 0.999999 * cell * np.arange(_CELLS_A_TIME * n_points + 2))
@@ -82,7 +82,7 @@ def _prepared(block: Block, scenario: Scenario, until: float, census: Census) ->
             guide,
             float(cell),
             scratch("path run", 1, tables.RUN),
-            scratch("earliest", site.n_nodes, np.uint64, tables.UNREACHED),
+            scratch("earliest", prepared.n_nodes, np.uint64, tables.UNREACHED),
             scratch("onsets", n_cases if latent.scale else 0, np.float64),
             scratch("recoveries", n_cases, np.float64),
             scratch("case keys", tables.CASES_AT_ONCE, np.uint64),

@@ -97,7 +97,7 @@ class Present:
 
     def is_alike(self, block: Block, scenario: Scenario) -> bool:
         """Whether the samples differ only in their pasts and rates, so one batch can hold all."""
-        has_clock = block.site.features & (Feature.TIMED_CONTACTS | Feature.WEEKDAYS)
+        has_clock = block.prepared.features & (Feature.TIMED_CONTACTS | Feature.WEEKDAYS)
         if has_clock and len(set(self._clocks)) > 1:
             return False
         return self._samples is None or self._samples.sets_only_the_rate(scenario)
@@ -105,7 +105,7 @@ class Present:
     def block_of(self, block: Block, sample: int) -> Block:
         if not self._clocks:
             return block
-        has_clock = block.site.features & (Feature.TIMED_CONTACTS | Feature.WEEKDAYS)
+        has_clock = block.prepared.features & (Feature.TIMED_CONTACTS | Feature.WEEKDAYS)
         clock = self._clocks[sample] if has_clock else None
         return replace(block, start_time=clock, day_zero=self._day_zero)
 

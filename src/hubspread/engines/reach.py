@@ -24,15 +24,17 @@ class EveryIndexCase(Engine):
     outputs, needs, allows = Output.RISKS, PLAIN, Percolation.needs | Percolation.allows
 
     def risks(self, block: Block, scenario: Scenario, sizes: Floats, risks: Floats) -> None:
-        site, scratch, model = block.built, block.workspace.array, scenario.model
-        adjacency, n_nodes = spreading_links(site, model), site.n_nodes
+        prepared, scratch, model = block.built, block.workspace.array, scenario.model
+        adjacency, n_nodes = spreading_links(prepared, model), prepared.n_nodes
 
         def links(name: str) -> Adjacency:
             ends = scratch(name, len(adjacency.neighbours) + 1, np.uint32)
             return Adjacency(scratch(f"{name} offsets", n_nodes + 1, np.uint32), ends, np.empty(0))
 
         work = reach.Reach(
-            site.kept("hubs first", lambda: np.argsort(-site.network.degrees).astype(np.uint32)),
+            prepared.kept(
+                "hubs first", lambda: np.argsort(-prepared.network.degrees).astype(np.uint32)
+            ),
             links("forwards"),
             links("backwards"),
             scratch("seen", n_nodes, np.uint8),

@@ -21,8 +21,8 @@ from ..networks.layers import OUTSIDE
 from ..networks.network import Network
 from ..networks.timeline import TimedNetwork
 from .contagions import check_chances
+from .prepared import features_of, layer_names
 from .schedule import first_day, in_numbers
-from .site import features_of, layer_names
 
 _CERTAIN = hazard(0.99)
 

@@ -14,25 +14,25 @@ from .block import Block
 from .engine import Engine, Output, SweptCurve
 
 
-class Sweep(Engine):
+class UnionFindSweeps(Engine):
     outputs, needs = Output.SWEEPS, Feature.GENERATIONS | Feature.RECOVERY
     allows = Feature.WEIGHTS | Feature.VACCINATION
 
     def sweeps(
         self, block: Block, curve: Sequence[Scenario], start: Start, largest_minor: int
     ) -> SweptCurve:
-        site, scratch = block.built, block.workspace.array
+        prepared, scratch = block.built, block.workspace.array
         rising = np.array([*(scenario.model._strength for scenario in curve), 2.0])
-        n_links, n_bins = site.network.n_links, len(bin_edges(site.n_nodes)) - 1
+        n_links, n_bins = prepared.network.n_links, len(bin_edges(prepared.n_nodes)) - 1
         plan = sweep.Sweep(
-            *site.links,
+            *prepared.links,
             rising,
             np.searchsorted(rising, np.arange(sweep.GUIDE_SIZE + 1) / sweep.GUIDE_SIZE, "right"),
             largest_minor,
             scratch("stages", n_links, np.uint32),
             np.empty(len(rising), np.int64),
             scratch("pairs", 2 * n_links, np.uint32).reshape(n_links, 2),
-            scratch("parents", site.n_nodes, np.int32),
+            scratch("parents", prepared.n_nodes, np.int32),
             np.empty(n_bins, np.int64),
         )
         batch = new_batch(block, curve[0], start)

@@ -12,20 +12,20 @@ from .beginning import Start, check_start, start_features
 from .endemic import EndemicEvents, MarkovianSIS
 from .engine import Engine, Output
 from .events.engine import Events
-from .generations import Cascade, Generations, WeightedThresholds
+from .generations import Generations, ReinforcedGenerations, WeightedThresholds
 from .lanes.clusters import ClusterLanes
 from .lanes.sizes import SizeLanes
 from .lanes.times import TimeLanes
 from .lazy import LazySizes, LazyTiming
 from .paths import ShortestPaths
 from .percolation import Percolation
+from .prepared import features_of
 from .present import Present
 from .quarantine import PromptQuarantine
 from .reach import EveryIndexCase
 from .si import BoundaryPool
-from .site import features_of
 from .suitability import check_network
-from .sweep import Sweep
+from .sweep import UnionFindSweeps
 
 #: The fastest come first.
 ENGINES: list[Engine] = [
@@ -35,9 +35,9 @@ ENGINES: list[Engine] = [
     TimeLanes(),
     ClusterLanes(),
     EveryIndexCase(),
-    Sweep(),
+    UnionFindSweeps(),
     Percolation(),
-    Cascade(),
+    ReinforcedGenerations(),
     WeightedThresholds(),
     Generations(),
     PromptQuarantine(),

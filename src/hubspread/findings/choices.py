@@ -14,7 +14,7 @@ import hubspread as hs
 from ..base.arrays import Integers
 from ..engines.beginning import as_start
 from ..engines.choosing.question import candidates
-from ..engines.site import Site
+from ..engines.prepared import PreparedNetwork
 from ..models.grid import Grid
 from ..networks.labels import find_labels
 from .estimates import Estimate, RiskVerdict
@@ -68,7 +68,9 @@ def shortest_list(study: Study, model: Any) -> VaccinationList:
     kept = Study(**shared)
     study = kept.varied(results={})  # the steps of the search are not worth saving
     start, scenario = as_start(study.job.start), next(Grid.of(model).scenarios())
-    by_degree, _, most = candidates(Site(study.network), scenario, start, np.arange(study.n_nodes))
+    by_degree, _, most = candidates(
+        PreparedNetwork(study.network), scenario, start, np.arange(study.n_nodes)
+    )
 
     def given_to(nodes: Integers) -> hs.Vaccination:
         return hs.Vaccination(study.network.labels[nodes].tolist())

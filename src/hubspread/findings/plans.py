@@ -13,7 +13,7 @@ import hubspread as hs
 
 from ..analysis.plans import priced, separate_costs
 from ..base.errors import InputError
-from ..engines.site import as_source
+from ..engines.prepared import as_source
 from ..engines.suitability import check_network
 from ..models.grid import Grid
 from ..models.plans import single_plans

@@ -20,7 +20,7 @@ from ..base.files import replacing
 from ..base.spelling import option
 from ..base.streams import resolve_seed
 from ..engines.beginning import as_start, count_index_cases
-from ..engines.site import features_of, is_lazy
+from ..engines.prepared import features_of, is_lazy
 from ..models.features import Feature
 from ..networks.drawn import DrawnNetwork
 from ..networks.generators import RandomNetwork

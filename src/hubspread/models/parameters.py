@@ -20,7 +20,7 @@ def added_later(default: Any) -> Any:
     return field(default=default, kw_only=True, metadata=YIELDS_NAME)
 
 
-class Table(Mapping[Any, Any]):
+class FrozenMapping(Mapping[Any, Any]):
     """A mapping that cannot change, so that a model which holds one can be hashed."""
 
     def __init__(self, items: Any) -> None:
@@ -94,8 +94,8 @@ class Parameters:
 
 
 def _parts_in(value: Any) -> list[Parameters]:
-    items = value.values() if isinstance(value, Table) else value
-    items = items if isinstance(value, Table | tuple) else [value]
+    items = value.values() if isinstance(value, FrozenMapping) else value
+    items = items if isinstance(value, FrozenMapping | tuple) else [value]
     return [item for item in items if isinstance(item, Parameters)]
 
 
@@ -104,7 +104,7 @@ def _axes_in(name: str, value: Any) -> Axes:
     if isinstance(value, Parameters):
         prefix = f"{name}_" * value._is_named_after_its_use
         yield from ((prefix + own, values) for own, values in value._axes())
-    elif isinstance(value, Table):
+    elif isinstance(value, FrozenMapping):
         for key, item in value.items():
             yield from _axes_in(f"{name}_{key}", item)
     elif isinstance(value, tuple):
@@ -115,7 +115,7 @@ def _value_at(name: str, value: Any, point: Mapping[str, Any]) -> Any:
     if isinstance(value, Parameters):
         prefix = f"{name}_" * value._is_named_after_its_use
         return value._at({x.removeprefix(prefix): point[x] for x in point if x.startswith(prefix)})
-    if isinstance(value, Table):
+    if isinstance(value, FrozenMapping):
         return {key: _value_at(f"{name}_{key}", item, point) for key, item in value.items()}
     return point.get(name, value) if isinstance(value, tuple) else value
 

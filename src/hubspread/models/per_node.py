@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.words import counted, listed
 from ..networks.groups import as_text
 from ..networks.network import Network
-from .parameters import Parameters, Table
+from .parameters import FrozenMapping, Parameters
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +53,7 @@ class PerNode(Parameters):
             elif any(value._attributes()):
                 raise InputError(f"values[{key!r}] is {value}; give a number or a plain period.")
             checked[key.item() if isinstance(key, np.generic) else key] = value
-        self._set("values", Table(checked))
+        self._set("values", FrozenMapping(checked))
 
     def _attributes(self) -> Iterator[tuple[str, str]]:
         yield "PerNode", self.attribute

@@ -10,7 +10,7 @@ import numpy as np
 from ..base import checks
 from ..base.errors import ArgumentError, InputError
 from ..base.words import amount, listed, percent
-from .parameters import Axes, Parameters, Table, Values
+from .parameters import Axes, FrozenMapping, Parameters, Values
 from .per_node import PerNode, number_or_per_node
 from .periods import Fixed, Gamma, LogNormal, Period, Weibull
 
@@ -40,7 +40,7 @@ class _Rule(Parameters):
             state_name("to", goal): number_or_per_node(f"to[{goal!r}]", share, checks.probability)
             for goal, share in self.to.items()
         }
-        self._set("to", Table(shares))
+        self._set("to", FrozenMapping(shares))
         if len({len(share) for share in shares.values() if isinstance(share, tuple)}) > 1:
             raise InputError(f"to is {self.to}; give its lists of shares one length.")
         if not any(isinstance(share, PerNode) for share in shares.values()):
@@ -127,7 +127,7 @@ class Infection(_Rule):
             (state_name("by", name), checks.one_or_many(f"by[{name!r}]", x, checks.non_negative))
             for name, x in by.items()
         )
-        self._set("by", Table(factors))
+        self._set("by", FrozenMapping(factors))
 
     @property
     def _factors(self) -> Mapping[str, Any]:

@@ -14,7 +14,7 @@ from ..base.errors import ArgumentError
 from ..base.words import did_you_mean
 from ..networks.groups import as_text
 from ..networks.network import Network
-from .parameters import Parameters, Table, Values
+from .parameters import FrozenMapping, Parameters, Values
 from .per_node import check_attribute
 from .periods import Period, check_delay
 
@@ -128,7 +128,7 @@ def _conditions(among: str) -> Any:
     return Conditions.of(among, Setting("among"))
 
 
-def _checked_among(among: Any) -> Table | str | None:
+def _checked_among(among: Any) -> FrozenMapping | str | None:
     if among is None:
         return None
     if isinstance(among, str):
@@ -151,7 +151,7 @@ def _checked_among(among: Any) -> Table | str | None:
                 "among", f"is {checks.shown(among)}; give a value or a list of values."
             )
         checked[check_attribute("among", attribute)] = tuple(sorted(values, key=str))
-    return Table(checked)
+    return FrozenMapping(checked)
 
 
 def attributes_in(among: Any) -> list[str]:
@@ -203,4 +203,4 @@ def check_by_layer(owner: Parameters, name: str, check: Callable[[str, object], 
         )
     else:
         checked = {x: checks.one_or_many(f"{name}[{x!r}]", value[x], check) for x in value}
-        owner._set(name, Table(checked))
+        owner._set(name, FrozenMapping(checked))

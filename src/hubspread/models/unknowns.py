@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..base.checks import shown
 from ..base.errors import ArgumentError, InputError
 from ..base.words import listed
-from .parameters import YIELDS_NAME, Parameters, Table
+from .parameters import YIELDS_NAME, FrozenMapping, Parameters
 from .per_node import PerNode
 from .rules import Rule
 
@@ -48,7 +48,7 @@ def _numbers_at(name: str, value: Any, path: Path, prefixes: list[str]) -> Itera
         further = [name, *(f"{prefix}_{name}" for prefix in prefixes)]
         in_rule = "rules" in path  # where a dimension takes the state in front
         yield from _numbers(value, path, prefixes + further if in_rule else further + prefixes)
-    elif isinstance(value, Table):
+    elif isinstance(value, FrozenMapping):
         for position, (key, item) in enumerate(value.items()):
             yield from _numbers_at(f"{name}_{key}", item, (*path, position), prefixes)
     elif isinstance(value, int | float):
@@ -79,10 +79,10 @@ def with_numbers(holder: Any, values: Mapping[Path, float]) -> Any:
     for path, value in values.items():
         steps.setdefault(path[0], {})[path[1:]] = value
     if not isinstance(holder, Parameters):
-        items = list(holder.values() if isinstance(holder, Table) else holder)
+        items = list(holder.values() if isinstance(holder, FrozenMapping) else holder)
         for position, inner in steps.items():
             items[position] = with_numbers(items[position], inner)
-        return dict(zip(holder, items, strict=True)) if isinstance(holder, Table) else items
+        return dict(zip(holder, items, strict=True)) if isinstance(holder, FrozenMapping) else items
     changes = {name: with_numbers(getattr(holder, name), inner) for name, inner in steps.items()}
     if isinstance(holder, Rule) and "to" in changes:
         changes["to"] = _adding_to_one(changes["to"], {path[0] for path in steps["to"]})

@@ -37,9 +37,10 @@ def secondary_cases(
     """
     name, x_label, y_label = _VIEWS[checks.choice("over", over, _VIEWS)]
     value, error = (
-        style.not_empty(only_over(variable(result, name + ending, "secondary_cases"), over))
+        only_over(variable(result, name + ending, "secondary_cases"), over)
         for ending in ("", "_se")
     )
+    style.not_empty(result)
     ax, is_r = style.axes_or_new(ax), name.startswith("r_")
     if is_r:
         value = value.where(error <= _LARGEST_ERROR * np.maximum(1, value))

@@ -9,7 +9,7 @@ from ..base import checks
 from ..base.errors import InputError
 from ..base.files import PathLike, replacing
 from ..base.outputs import AnswerFolder, check_replaceable, holds
-from ..engines.site import as_source
+from ..engines.prepared import as_source
 from ..findings.disease import Disease
 from ..findings.study import Job, seed_of_job
 from ..findings.survey import Survey

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from ..models.contagions import CONTAGIONS
 from ..models.measures import Measure
-from ..models.parameters import Table
+from ..models.parameters import FrozenMapping
 from ..models.per_node import PerNode
 from ..models.periods import Period
 from ..models.rules import Rule
@@ -39,7 +39,7 @@ def rebuild(described: Any) -> Any:
     if not isinstance(described, dict):
         return described
     if described["type"] == "Table":
-        return Table((as_label(key), rebuild(item)) for key, item in described["items"])
+        return FrozenMapping((as_label(key), rebuild(item)) for key, item in described["items"])
     settings = {name: _setting(name, item) for name, item in described.items() if name != "type"}
     return _KINDS[described["type"]](**settings)
 

@@ -20,7 +20,7 @@ from ..base.streams import resolve_seed
 from ..engines.beginning import as_start
 from ..engines.block import Arrays
 from ..engines.lanes.choice import LanePlan
-from ..engines.site import as_source, expected_links, features_of, is_lazy
+from ..engines.prepared import as_source, expected_links, features_of, is_lazy
 from ..models.features import Feature
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network

@@ -19,7 +19,7 @@ import numpy as np
 from ..base.errors import InputError, warn
 from ..base.spelling import option
 from ..engines.block import Arrays, Block, Stopped, Workspace
-from ..engines.site import LazySite, Site, open_site, runs_key
+from ..engines.prepared import LazyNetwork, PreparedNetwork, prepare_network, runs_key
 from ..networks.generators import RandomNetwork
 from ..networks.network import Network
 from .blocks import Study
@@ -42,16 +42,16 @@ def all_cores() -> int:
 
 def run_blocks(
     study: Study,
-    place: Site | LazySite | RandomNetwork,
+    place: PreparedNetwork | LazyNetwork | RandomNetwork,
     seed: int,
     number: int,
     blocks: Sequence[range],
     workspace: Workspace | None = None,
 ) -> list[Arrays]:
     """One task: blocks on network ``number``, which is drawn here unless it is handed in."""
-    site = open_site(place, seed, number) if isinstance(place, RandomNetwork) else place
+    prepared = prepare_network(place, seed, number) if isinstance(place, RandomNetwork) else place
     workspace, key = workspace or Workspace(), runs_key(seed, number)
-    return [study(Block(site, key, runs, workspace)) for runs in blocks]
+    return [study(Block(prepared, key, runs, workspace)) for runs in blocks]
 
 
 def wait_for(future: "Future[_Result]", meanwhile: Callable[[], None] | None = None) -> _Result:
@@ -85,7 +85,7 @@ class Threads:
 
     def share(self, source: Network | RandomNetwork, seed: int, number: int) -> Any:
         """Start preparing a network that several tasks will use."""
-        return self._pool.submit(open_site, source, seed, number)
+        return self._pool.submit(prepare_network, source, seed, number)
 
     def submit(self, study: Study, place: Any, seed: int, number: int, blocks: list[range]) -> Any:
         def task(workspace: Workspace) -> list[Arrays]:
@@ -128,7 +128,7 @@ class Cluster:
         # As a task, unlike scattered data, the network outlives the worker that holds it.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._submit(open_site, source, seed, number)
+            return self._submit(prepare_network, source, seed, number)
 
     def submit(self, study: Study, place: Any, seed: int, number: int, blocks: list[range]) -> Any:
         return self._submit(_run_until_cancelled, study, place, seed, number, blocks)

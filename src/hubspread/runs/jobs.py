@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.parameters import ADDED_LATER, Parameters, Table
+from ..models.parameters import ADDED_LATER, FrozenMapping, Parameters
 from ..networks.degrees import EmpiricalDegrees
 from ..networks.drawn import DrawnNetwork
 from ..networks.groups import attribute_of
@@ -34,7 +34,7 @@ def describe(value: Any) -> Any:
         counts = {"n_nodes": value.n_nodes, "n_contacts": value.contacts.n_contacts}
         timing = {"start_time": value.start_time, "fingerprint": value._fingerprint}
         return {"type": "Contacts", **counts, **timing}
-    if isinstance(value, Table):  # its keys need not be text, and their order counts
+    if isinstance(value, FrozenMapping):  # its keys need not be text, and their order counts
         return {"type": "Table", "items": describe(list(value.items()))}
     if isinstance(value, Network):
         counts = {"n_nodes": value.n_nodes, "n_links": value.n_links}

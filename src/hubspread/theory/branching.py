@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats
-from .generating import ContactLaws, Contacts
+from .generating import ContactLaws, OnwardContacts
 from .roots import falling_root
 
 
@@ -49,11 +49,11 @@ class Branching:
     transmissibility: float
     detection: float = 0.0
 
-    def offspring_pgf(self, contacts: Contacts, x: float) -> float:
+    def offspring_pgf(self, contacts: OnwardContacts, x: float) -> float:
         """F(x) = f T (1 - G(y)) / (1 - y) + G(y), where y = 1 - T + (1 - f) T x."""
         return self._pgf(contacts, self.detection + (1 - self.detection) * (1 - x))
 
-    def mean_offspring(self, contacts: Contacts) -> float:
+    def mean_offspring(self, contacts: OnwardContacts) -> float:
         """F'(1) = (1 - f) / f C(fT)."""
         return self._slope(contacts, self.detection)
 
@@ -136,12 +136,12 @@ class Branching:
             return f
         return falling_root(lambda z: (1 - f) * later.some(transmissibility * z) / z - 1, f, 1 - f)
 
-    def _pgf(self, contacts: Contacts, z: float) -> float:
+    def _pgf(self, contacts: OnwardContacts, z: float) -> float:
         chance = self.transmissibility * z
         cut_short = self.detection / z * contacts.some(chance) if self.detection else 0.0
         return cut_short + contacts.none(chance)
 
-    def _slope(self, contacts: Contacts, z: float) -> float:
+    def _slope(self, contacts: OnwardContacts, z: float) -> float:
         f, transmissibility = self.detection, self.transmissibility
         if transmissibility == 0:
             return 0.0
@@ -153,7 +153,7 @@ class Branching:
             slope += (1 - f) * (1 - f / z) * transmissibility * contacts.slope(chance)
         return slope
 
-    def _coefficients(self, contacts: Contacts, count: int) -> Floats:
+    def _coefficients(self, contacts: OnwardContacts, count: int) -> Floats:
         """[x^j] F = (1 - f)^j (Prob(M = j) + f Prob(M > j)); M counts would-be transmissions."""
         from scipy.special import betainc, xlog1py, xlogy
 

@@ -19,7 +19,7 @@ from ..models.periods import Fixed, as_delay, mean_of
 from ..models.spreading import Reinforced
 from .branching import Branching
 from .exposures import MOST_EXPOSURES, terms
-from .generating import ContactLaws, Contacts
+from .generating import ContactLaws, OnwardContacts
 from .roots import falling_root
 
 _ALMOST_NOBODY = 1e-12
@@ -68,13 +68,15 @@ def adoption_maps(people: ContactLaws, model: Reinforced) -> AdoptionMaps:
     chances = model._chance_at(1 + np.arange(detail_of(model)), np.array(0))
     weights = np.cumprod([1, *(1 - chances[:-1])]) * np.append(chances[:-1], 1)
 
-    def adoption(contacts: Contacts, q: float) -> float:
+    def adoption(contacts: OnwardContacts, q: float) -> float:
         return min(1.0, float(weights @ terms(contacts, q, chances[-1], len(chances))))
 
     return AdoptionMaps(partial(adoption, people.later), partial(adoption, people.first))
 
 
-def _by_share(model: ThresholdModel, contacts: Contacts, n_other: int) -> Callable[[float], float]:
+def _by_share(
+    model: ThresholdModel, contacts: OnwardContacts, n_other: int
+) -> Callable[[float], float]:
     """Sum over degrees, and over the exposures that a node needs, the chance of having as many.
 
     Beside its ``contacts`` a node has ``n_other`` links. Above `MOST_EXPOSURES` links, the
@@ -104,5 +106,5 @@ def early_branching(people: ContactLaws, model: Reinforced) -> Branching:
         return Branching(people, float(chances[0]))
     weights, chance = later.weights * chances, float(later.weights @ chances)
     mean = float(weights @ (later.counts * later.openness)) / chance
-    reached = Contacts(later.counts, weights / chance, later.openness, mean)
+    reached = OnwardContacts(later.counts, weights / chance, later.openness, mean)
     return Branching(ContactLaws(people.first, reached, people.susceptible), min(1.0, chance))

@@ -16,7 +16,7 @@ from ..models.parameters import Values
 from ..models.spreading import DiscreteSIR
 from .arguments import Result, as_degrees, for_each_network, over_grid, over_grid_and, over_values
 from .generating import excess_moment, population
-from .setting import Setting, grid_for
+from .setting import KnownDegrees, grid_for
 from .tables import is_unbounded
 
 __all__ = [
@@ -52,7 +52,7 @@ def offspring_pgf(
     >>> round(hs.theory.containment.offspring_pgf(*setting, x=0.5), 4)
     0.5593
     """
-    setting, grid = Setting.of(degrees), grid_for("offspring_pgf", model, measure, DiscreteSIR)
+    setting, grid = KnownDegrees.of(degrees), grid_for("offspring_pgf", model, measure, DiscreteSIR)
 
     def formula(point: Scenario, x: float) -> float:
         process = setting.branching(point)
@@ -77,7 +77,7 @@ def mean_removed(degrees: Any, model: DiscreteSIR, measure: Measures = None) -> 
     >>> round(hs.theory.containment.mean_removed(*setting), 3)
     2.086
     """
-    setting, grid = Setting.of(degrees), grid_for("mean_removed", model, measure, DiscreteSIR)
+    setting, grid = KnownDegrees.of(degrees), grid_for("mean_removed", model, measure, DiscreteSIR)
     return over_grid("mean_removed", grid, lambda at: setting.branching(at).mean_removed())
 
 
@@ -94,7 +94,7 @@ def mean_detected(degrees: Any, model: DiscreteSIR, measure: Measures = None) ->
     >>> round(hs.theory.containment.mean_detected(*setting), 3)
     0.362
     """
-    setting, grid = Setting.of(degrees), grid_for("mean_detected", model, measure, DiscreteSIR)
+    setting, grid = KnownDegrees.of(degrees), grid_for("mean_detected", model, measure, DiscreteSIR)
     return over_grid("mean_detected", grid, lambda at: setting.branching(at).mean_detected())
 
 

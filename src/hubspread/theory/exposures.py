@@ -15,13 +15,13 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.compiling import helper, kernel
-from .generating import Contacts
+from .generating import OnwardContacts
 
 MOST_EXPOSURES = 256
 _ALMOST_ONE = 1 - 2.0**-53
 
 
-def terms(contacts: Contacts, q: float, boosted: float, exposures: int) -> Floats:
+def terms(contacts: OnwardContacts, q: float, boosted: float, exposures: int) -> Floats:
     """Prob(M >= 1), ..., Prob(M >= n - 1) and B, averaged over the number of contacts."""
     rows = contacts.rows_below(50 + 4 * exposures, q * boosted or q)
     summed = _terms(

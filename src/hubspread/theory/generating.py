@@ -27,7 +27,7 @@ _SURE_HITS = 40.0  # 1 - exp(-40) is 1
 
 
 @dataclass(frozen=True, eq=False)
-class Contacts:
+class OnwardContacts:
     """The onward contacts of a case.
 
     With probability ``weights[i]`` it has ``counts[i]`` of them, and each is unvaccinated with
@@ -83,8 +83,8 @@ class Contacts:
 class ContactLaws:
     """The contacts of the index case and of later cases, and the unvaccinated fraction."""
 
-    first: Contacts
-    later: Contacts
+    first: OnwardContacts
+    later: OnwardContacts
     susceptible: float = 1.0
 
     @classmethod
@@ -94,12 +94,14 @@ class ContactLaws:
         """From the degrees of the unvaccinated, whose moments the table must hold."""
         shares = np.broadcast_to(openness, table.degrees.shape).astype(np.float64)
 
-        def contacts(counts: Floats, weights: Floats) -> Contacts:
+        def contacts(counts: Floats, weights: Floats) -> OnwardContacts:
             kept = weights > 0
             if not kept.any():
-                return Contacts(np.zeros(1), np.ones(1), np.ones(1), 0.0)
+                return OnwardContacts(np.zeros(1), np.ones(1), np.ones(1), 0.0)
             counts, weights = counts[kept], weights[kept] / weights.sum()
-            return Contacts(counts, weights, shares[kept], float(weights @ (counts * shares[kept])))
+            return OnwardContacts(
+                counts, weights, shares[kept], float(weights @ (counts * shares[kept]))
+            )
 
         first, later = contacts(table.degrees, table.nodes), contacts(table.degrees - 1, table.ends)
         return cls(first, later, susceptible)
@@ -135,8 +137,8 @@ def population(degrees: DegreeDistribution, detail: int = DETAIL) -> ContactLaws
         return people
     first, later = people.first, people.later
     return ContactLaws(
-        Contacts(first.counts, first.weights, first.openness, degrees.mean),
-        Contacts(later.counts, later.weights, later.openness, excess_moment(degrees, 1)),
+        OnwardContacts(first.counts, first.weights, first.openness, degrees.mean),
+        OnwardContacts(later.counts, later.weights, later.openness, excess_moment(degrees, 1)),
     )
 
 

@@ -37,7 +37,7 @@ from .epidemic.mixed import MixedEpidemic
 from .epidemic.paths import paths_of
 from .finite_size import checked_share
 from .quarantine_size import sizes_under_quarantine
-from .setting import Setting, detection_of, grid_for, only_measure, only_vaccination
+from .setting import KnownDegrees, detection_of, grid_for, only_measure, only_vaccination
 from .synergy.cascade import Cascade
 from .synergy.maps import cascade_at
 from .vaccination import unvaccinated
@@ -78,7 +78,7 @@ def threshold(degrees: Any, measure: Measures = None, *, method: str = "degrees"
     >>> round(hs.theory.threshold(hs.PowerLaw(2.7, k_min=2), hs.Quarantine(0.01)), 4)
     0.0218
     """
-    setting = Setting.of(degrees)
+    setting = KnownDegrees.of(degrees)
     only_measure(as_measures(measure))
     messages = _messages(setting, method)
 
@@ -105,7 +105,10 @@ def critical_detection(degrees: Any, model: DiscreteSIR) -> Result:
     >>> round(hs.theory.critical_detection(hs.PowerLaw(2.7, k_min=2), hs.DiscreteSIR(1)), 4)
     0.4314
     """
-    setting, grid = Setting.of(degrees), grid_for("critical_detection", model, None, DiscreteSIR)
+    setting, grid = (
+        KnownDegrees.of(degrees),
+        grid_for("critical_detection", model, None, DiscreteSIR),
+    )
 
     def formula(point: Scenario) -> float:
         process = setting.branching(point)
@@ -138,7 +141,7 @@ def reproduction_number(degrees: Any, model: Model, measure: Measures = None) ->
     where, grid = as_given(degrees), grid_for("reproduction_number", model, measure, *_MODELS)
     if paths := paths_of(where, model):
         return over_grid("reproduction_number", grid, paths.reproduction_number)
-    setting = Setting.of(where)
+    setting = KnownDegrees.of(where)
 
     def formula(point: Scenario) -> float:
         if not isinstance(point.model, DiscreteModel):
@@ -169,7 +172,10 @@ def outbreak_probability(degrees: Any, model: Model, measure: Measures = None) -
     """
     if isinstance(degrees, RandomNetwork):
         return checked_share(degrees, lambda law: outbreak_probability(law, model, measure))
-    setting, grid = Setting.of(degrees), grid_for("outbreak_probability", model, measure, *_MODELS)
+    setting, grid = (
+        KnownDegrees.of(degrees),
+        grid_for("outbreak_probability", model, measure, *_MODELS),
+    )
     return over_grid("outbreak_probability", grid, lambda point: _probability(setting, point))
 
 
@@ -231,7 +237,7 @@ def final_size(
     if isinstance(degrees, RandomNetwork):
         options: dict[str, Any] = {"method": method, "count": count, "start": start}
         return checked_share(degrees, lambda law: final_size(law, model, measure, **options))
-    setting = Setting.of(degrees)
+    setting = KnownDegrees.of(degrees)
     messages = _messages(setting, method)
     checks.choice("count", count, Sizes._fields)
     share = _index_share(start)
@@ -265,7 +271,7 @@ def mean_fraction(degrees: Any, model: Model, measure: Measures = None) -> Resul
     """
     if isinstance(degrees, RandomNetwork):
         return checked_share(degrees, lambda law: mean_fraction(law, model, measure))
-    setting, grid = Setting.of(degrees), grid_for("mean_fraction", model, measure, *_MODELS)
+    setting, grid = KnownDegrees.of(degrees), grid_for("mean_fraction", model, measure, *_MODELS)
     return over_grid(
         "mean_fraction", grid, lambda at: _sizes(setting, at).infected * _probability(setting, at)
     )
@@ -289,7 +295,7 @@ def mean_small_outbreak(degrees: Any, model: DiscreteModel, measure: Measures = 
     >>> round(hs.theory.mean_small_outbreak(hs.Poisson(4), hs.DiscreteSIR(0.125)), 9)
     2.0
     """
-    setting = Setting.of(degrees)
+    setting = KnownDegrees.of(degrees)
     grid = grid_for("mean_small_outbreak", model, measure, DiscreteSIR, *CONTAGIONS)
     return over_grid(
         "mean_small_outbreak", grid, lambda point: setting.branching(point).mean_small_outbreak()
@@ -316,7 +322,7 @@ def small_outbreak_sizes(
     >>> sizes.values.round(4)
     array([0.3679, 0.1353, 0.0747])
     """
-    setting, up_to = Setting.of(degrees), checks.whole("up_to", up_to)
+    setting, up_to = KnownDegrees.of(degrees), checks.whole("up_to", up_to)
     if up_to > _LARGEST_SMALL_OUTBREAK:
         raise ArgumentError("up_to", f"is {up_to}; give at most {_LARGEST_SMALL_OUTBREAK:,}.")
     return over_grid(
@@ -327,13 +333,13 @@ def small_outbreak_sizes(
     )
 
 
-def _epidemic(setting: Setting, point: Scenario) -> Epidemic | MixedEpidemic:
+def _epidemic(setting: KnownDegrees, point: Scenario) -> Epidemic | MixedEpidemic:
     if any(point.model._attributes()):
         return MixedEpidemic(setting.network, point)
     return Epidemic(setting, point)
 
 
-def _probability(setting: Setting, point: Scenario) -> float:
+def _probability(setting: KnownDegrees, point: Scenario) -> float:
     if isinstance(point.model, DiscreteModel):
         return setting.branching(point).outbreak_probability()
     return _epidemic(setting, point).outbreak_probability()
@@ -350,7 +356,7 @@ def _index_share(start: Any) -> float:
     return scalar(start.fraction)
 
 
-def _size_by_maps(setting: Setting, point: Scenario, index_share: float) -> float:
+def _size_by_maps(setting: KnownDegrees, point: Scenario, index_share: float) -> float:
     """Without reinforcement, only the mean transmissibility matters to the size."""
     model, measure = point.model, only_measure(point.measures)
     if isinstance(measure, Quarantine):
@@ -372,7 +378,7 @@ def _size_by_maps(setting: Setting, point: Scenario, index_share: float) -> floa
     return people.susceptible * adoption_maps(people, model).size(among_unvaccinated)
 
 
-def _sizes(setting: Setting, point: Scenario, index_share: float = 0.0) -> Sizes:
+def _sizes(setting: KnownDegrees, point: Scenario, index_share: float = 0.0) -> Sizes:
     if isinstance(point.model, Synergy) and not index_share:
         infected = Cascade.final_size(*cascade_at(setting, point))
         return Sizes(infected, infected, 0.0)
@@ -386,7 +392,7 @@ def _sizes(setting: Setting, point: Scenario, index_share: float = 0.0) -> Sizes
 
 
 def _messages(
-    setting: Setting, method: str
+    setting: KnownDegrees, method: str
 ) -> "Callable[[PriorVaccination | None], Messages] | None":
     """What prepares message passing for a measure, if that is the method."""
     if checks.choice("method", method, ("degrees", "message-passing")) == "degrees":

@@ -23,7 +23,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import NoFormulaError
 from .branching import Branching, Sizes
-from .generating import ContactLaws, Contacts, remembered
+from .generating import ContactLaws, OnwardContacts, remembered
 from .roots import falling_root
 from .tables import coarsened
 
@@ -58,19 +58,19 @@ class _Rates(NamedTuple):
     slope: float  # G1'(theta)
 
 
-class _Rule(NamedTuple):
+class _Quadrature(NamedTuple):
     places: Floats  # x / w, rising to 1
     weights: Floats  # for an integral over x / w
     drift: Floats  # how a unit rise of ln w moves n between the places
 
 
 @cache
-def _rule(n_points: int, crowding: int) -> _Rule:
+def _rule(n_points: int, crowding: int) -> _Quadrature:
     """The Gauss-Radau rule in s = (x / w)^(1/p), and the derivatives of its Lagrange basis."""
     from scipy.special import roots_jacobi
 
     if n_points == 1:
-        return _Rule(np.ones(1), np.ones(1), np.ones((1, 1)))
+        return _Quadrature(np.ones(1), np.ones(1), np.ones((1, 1)))
     roots, inner = roots_jacobi(n_points - 1, 1, crowding - 1)
     s = np.append((1 + roots) / 2, 1)
     inner *= crowding / 2**crowding / (1 - roots)
@@ -80,7 +80,7 @@ def _rule(n_points: int, crowding: int) -> _Rule:
     slopes = products[:, None] / products / gaps  # of basis polynomial j at place i
     slopes -= np.diag(slopes.sum(axis=1))
     drift = np.eye(n_points) + slopes.T * s / crowding
-    return _Rule(s**crowding, weights, drift * weights / weights[:, None])
+    return _Quadrature(s**crowding, weights, drift * weights / weights[:, None])
 
 
 def _resolution(process: Branching) -> tuple[int, int]:
@@ -97,9 +97,9 @@ def _resolution(process: Branching) -> tuple[int, int]:
 
 
 @remembered
-def _coarse(contacts: Contacts) -> Contacts:
+def _coarse(contacts: OnwardContacts) -> OnwardContacts:
     counts, weights = coarsened(contacts.counts, contacts.weights)
-    return Contacts(counts, weights, np.ones(len(counts)), contacts.mean)
+    return OnwardContacts(counts, weights, np.ones(len(counts)), contacts.mean)
 
 
 class _Course:

@@ -68,14 +68,14 @@ def only_vaccination(measures: tuple[Measure, ...], question: str) -> PriorVacci
 
 
 @dataclass(frozen=True)
-class Setting:
+class KnownDegrees:
     """A degree distribution, and the network it was measured on if there is one."""
 
     degrees: DegreeDistribution
     network: Network | None = None
 
     @classmethod
-    def of(cls, degrees: Any, moment: int = 2) -> "Setting":
+    def of(cls, degrees: Any, moment: int = 2) -> "KnownDegrees":
         if isinstance(degrees, DegreeDistribution) or is_random_network(degrees):
             return cls(as_degrees(degrees, moment))
         network = as_plain_network(degrees)

@@ -33,7 +33,7 @@ from ..models.vaccinations import (
 from ..networks.degrees import DegreeDistribution, PowerLaw
 from ..networks.labels import find_labels
 from ..networks.network import Network
-from .generating import ContactLaws, Contacts, population, remembered
+from .generating import ContactLaws, OnwardContacts, population, remembered
 from .roots import falling_root
 from .tables import DegreeTable, degree_table, finite_table, is_unbounded
 
@@ -96,7 +96,7 @@ def unvaccinated(network: Network, measure: PriorVaccination | None) -> Floats:
     return np.asarray(np.exp(-draws * named))
 
 
-def _thinned(contacts: Contacts, share: float) -> Contacts:
+def _thinned(contacts: OnwardContacts, share: float) -> OnwardContacts:
     return replace(contacts, openness=share * contacts.openness, mean=share * contacts.mean)
 
 

@@ -106,7 +106,7 @@ class _ArrivalStudy:
     shared: Feature  # what one grid point needs, and all must get to count time in one way
 
     def __call__(self, block: Block) -> Arrays:
-        moments = np.zeros((len(self.scenarios), block.site.n_nodes, 3))
+        moments = np.zeros((len(self.scenarios), block.prepared.n_nodes, 3))
         features = features_in(block, Output.TRACES, self.scenarios, self.start)
         for point, scenario in enumerate(self.scenarios):
             engine = choose(Output.TRACES, features[point] | self.shared)

@@ -16,8 +16,8 @@ from ..engines.beginning import Start
 from ..engines.block import Arrays, Block, Workspace
 from ..engines.choosing.question import WORK, NodeQuestion, candidates
 from ..engines.engine import Output
+from ..engines.prepared import PreparedNetwork, prepare_network, runs_key
 from ..engines.present import Present
-from ..engines.site import Site, open_site, runs_key
 from ..engines.table import check_question
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario
@@ -137,15 +137,17 @@ def choose_nodes(
         ensemble.open("choose_nodes", result_bytes, **job),
         progress_bar(progress, "choose_nodes", 2 * len(scenarios), "step") as bar,
     ):
-        site = open_site(ensemble.source, ensemble.seed, 0)
-        assert isinstance(site, Site)
+        prepared = prepare_network(ensemble.source, ensemble.seed, 0)
+        assert isinstance(prepared, PreparedNetwork)
         own_start, races = None if seeds else ensemble.start, []
         if isinstance(own_start, Present):
-            own_start = own_start.on(Block(site, runs_key(ensemble.seed, 0), range(0), Workspace()))
+            own_start = own_start.on(
+                Block(prepared, runs_key(ensemble.seed, 0), range(0), Workspace())
+            )
         for point, scenario in enumerate(scenarios):
-            order, susceptible = _who_may_be_chosen(site, scenario, own_start, among, n)
+            order, susceptible = _who_may_be_chosen(prepared, scenario, own_start, among, n)
             question = NodeQuestion(scenario, own_start, end, efficacy, n, order, susceptible)
-            races.append(NodeRace(ensemble, site, question, str(point)))
+            races.append(NodeRace(ensemble, prepared, question, str(point)))
         if runs is None:
             affordable = 4 * WORK / max(race.work_of_a_run.mean() for race in races)
             ensemble.runs = int(np.clip(round(affordable, -2), _FEWEST_RUNS, _USUAL_RUNS))
@@ -155,7 +157,7 @@ def choose_nodes(
             rows.append(_measured(race, winner, posterior, fitted))
             bar.update()
     values = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    labels = site.network.labels[values.pop("node")].reshape(*grid.shape, n)
+    labels = prepared.network.labels[values.pop("node")].reshape(*grid.shape, n)
     coordinates = {
         "rule": _RULES,
         "rank": np.arange(1, n + 1),
@@ -180,11 +182,15 @@ def _check_aim(model: Model, seeds: bool, efficacy: float, start: Any) -> None:
 
 
 def _who_may_be_chosen(
-    site: Site, scenario: Scenario, start: Start | None, among: Any, n: int
+    prepared: PreparedNetwork, scenario: Scenario, start: Start | None, among: Any, n: int
 ) -> tuple[Integers, Floats]:
     is_list = isinstance(among, list)
-    allowed = np.sort(site.find(among, "among")) if is_list else np.flatnonzero(site.among(among))
-    order, susceptible, most = candidates(site, scenario, [] if start is None else start, allowed)
+    allowed = (
+        np.sort(prepared.find(among, "among")) if is_list else np.flatnonzero(prepared.among(among))
+    )
+    order, susceptible, most = candidates(
+        prepared, scenario, [] if start is None else start, allowed
+    )
     if n > most:
         where = "in the network" if among is None else f"that {option('among')} takes in"
         others = ", since the others are cases or immune" if most < len(allowed) else ""

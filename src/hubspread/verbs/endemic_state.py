@@ -171,7 +171,7 @@ class _EndemicStudy:
     def __call__(self, block: Block) -> Arrays:
         by_run = np.empty((len(self.scenarios), len(block.runs), _MAY_BE_TRAPPED + 1))
         for point, scenario in enumerate(self.scenarios):
-            model, features = scenario.model, block.site.features | start_features(self.start)
+            model, features = scenario.model, block.prepared.features | start_features(self.start)
             is_markovian = isinstance(model, SIS) and isinstance(model._infectious, Exponential)
             features |= scenario.features | (Feature.MEMORYLESS if is_markovian else PLAIN)
             engine = choose(Output.ENDEMIC, features)
@@ -204,14 +204,14 @@ class _EndemicStudy:
             length = self.duration / 2
             for share in 1 / 4, 1 / 4, 1 / 2, 1:  # so that the store forgets the start sooner
                 add_stage(share * length)
-        most_work = _MOST_WORK * quick_events + _MOST_WORK_A_NODE * block.site.n_nodes
+        most_work = _MOST_WORK * quick_events + _MOST_WORK_A_NODE * block.prepared.n_nodes
         while self.duration is None and len(stages) < _MOST_STAGES:
             sums = add_stage(length := 2 * length)
             work = sums[:, EVENTS].sum() + sums[:, WORDS_COPIED].sum() / _WORDS_AN_EVENT
             if ((is_settled := _is_long_enough(sums)) and work >= quick_events) or work > most_work:
                 break
         is_settled |= _is_long_enough(add_stage(2 * length, is_kept=True))
-        return _summary(stages, block.site.n_nodes, is_settled)
+        return _summary(stages, block.prepared.n_nodes, is_settled)
 
 
 def _is_split(network: Network) -> bool:

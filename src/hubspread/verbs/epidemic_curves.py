@@ -196,7 +196,7 @@ class _CurveStudy:
         """The entries of all scenarios follow each other; the other arrays run over scenarios."""
         until = float(self.times[-1]) if len(self.times) else math.inf
         groups, block = self.groups.codes if self.groups else NO_NODES, block.comparing()
-        features = block.site.features | start_features(self.start)
+        features = block.prepared.features | start_features(self.start)
         features |= Feature.BREAKDOWN if self.groups or self.n_layers else PLAIN
 
         def make(scenario: Scenario) -> Arrays:

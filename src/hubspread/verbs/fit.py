@@ -18,7 +18,7 @@ from ..base.files import PathLike
 from ..base.spelling import option
 from ..base.words import amount
 from ..engines.engine import Output
-from ..engines.site import runs_key
+from ..engines.prepared import runs_key
 from ..engines.table import check_question
 from ..formats.case_counts import CaseCounts, case_counts
 from ..formats.tables.periods import MOST_INTERVALS

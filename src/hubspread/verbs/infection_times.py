@@ -247,8 +247,8 @@ class _TimingStudy:
             "by_time": np.full((*rows, len(self.times)), np.nan),
             "by_run": np.full((*rows, observers.RUN_COLUMNS), np.nan),
         }
-        hub_degree = self.hub_fraction * block.site.max_degree
-        if hub_degree >= block.site.max_degree:
+        hub_degree = self.hub_fraction * block.prepared.max_degree
+        if hub_degree >= block.prepared.max_degree:
             hub_degree = math.inf
         halt = self.halt._replace(degree=hub_degree if hub_degree < math.inf else -1.0)
         features = features_in(block, Output.TIMING, self.scenarios, self.start)

@@ -17,8 +17,8 @@ from ..engines.each_node import count_infections, listed_nodes, sizes_from_each
 from ..engines.engine import Output
 from ..engines.events.engine import Events
 from ..engines.lanes.choice import features_in, plan_lanes
+from ..engines.prepared import expected_links, features_of
 from ..engines.present import Present
-from ..engines.site import expected_links, features_of
 from ..engines.table import can_give, check_question, choose
 from ..models.features import Feature
 from ..models.grid import Grid, Scenario
@@ -207,12 +207,12 @@ class _RiskStudy:
         return (point.is_certain or reaches_all) and not point.controls.schemes
 
     def __call__(self, block: Block) -> Arrays:
-        sizes, risks = np.zeros((2, len(self.scenarios), 2, block.site.n_nodes))
+        sizes, risks = np.zeros((2, len(self.scenarios), 2, block.prepared.n_nodes))
         at_once = features_in(block, Output.RISKS, self.scenarios, RandomNodes())
         first, last = (self.risk_samples * run for run in (block.runs.start, block.runs.stop))
         from_start = replace(block, runs=range(first, last))
         for point, scenario in enumerate(self.scenarios):
-            tracer = choose(Output.TRACES, block.site.features | scenario.features)
+            tracer = choose(Output.TRACES, block.prepared.features | scenario.features)
             if self.at_once:
                 wanted = risks[point] if self.risk_at_once else np.empty((2, 0))
                 choose(Output.RISKS, at_once[point]).risks(block, scenario, sizes[point], wanted)

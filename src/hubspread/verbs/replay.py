@@ -14,7 +14,7 @@ from ..base.version import __version__
 from ..engines.batches import halt_above
 from ..engines.engine import Output
 from ..engines.lanes.choice import plan_lanes
-from ..engines.site import as_source
+from ..engines.prepared import as_source
 from ..kernels.batch import Halt
 from ..models.features import Feature
 from ..models.grid import Grid

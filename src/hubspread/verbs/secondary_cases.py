@@ -146,7 +146,7 @@ class _SecondaryStudy:
     shared: Feature  # what one grid point needs, and all must get to count generations in one way
 
     def __call__(self, block: Block) -> Arrays:
-        features = block.site.features | start_features(self.start) | self.shared
+        features = block.prepared.features | start_features(self.start) | self.shared
         until = float(self.edges[-1]) if len(self.edges) else math.inf
         rows: dict[str, list[Floats]] = {}
         for point, scenario in enumerate(self.scenarios):

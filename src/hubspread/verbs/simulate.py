@@ -5,7 +5,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.streams import resolve_seed
 from ..engines.beginning import as_start
-from ..engines.site import as_source
+from ..engines.prepared import as_source
 from ..models.grid import Grid, Scenario
 from ..models.measures import Measures
 from ..models.spreading import Model, check_model, models_with

@@ -11,7 +11,7 @@ from scipy import stats
 import hubspread as hs
 from hubspread.engines.block import Block, Workspace
 from hubspread.engines.lanes import choice, sizes
-from hubspread.engines.site import Site
+from hubspread.engines.prepared import PreparedNetwork
 from hubspread.kernels.batch import INFECTED
 from hubspread.models.grid import Scenario
 
@@ -62,8 +62,8 @@ def test_a_pass_that_takes_too_long_is_given_up_without_a_trace(monkeypatch):
 @pytest.mark.parametrize("model", [hs.DiscreteSIR(0.5), hs.DiscreteSIR(0.003), hs.SIR(1, 1)])
 def test_no_two_lanes_are_correlated(passes, model):
     """On a star, a lane's size counts its coins. The smallest chance rests on the later digits."""
-    site, runs = Site(hs.as_network(nx.star_graph(400))), range(256 * 300)
-    block = Block(site, np.uint64(1), runs, Workspace())
+    prepared, runs = PreparedNetwork(hs.as_network(nx.star_graph(400))), range(256 * 300)
+    block = Block(prepared, np.uint64(1), runs, Workspace())
     (tallies,) = sizes.SizeLanes().tallies(block, [Scenario(model, ())], [0], None)
     assert len(passes) == 300
     by_lane = tallies[:, INFECTED].reshape(-1, 256) - 1

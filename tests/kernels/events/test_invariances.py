@@ -19,7 +19,7 @@ from random_outbreaks import (
 )
 
 import hubspread as hs
-from hubspread.models.parameters import Parameters, Table
+from hubspread.models.parameters import FrozenMapping, Parameters
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*cut short")
 
@@ -71,7 +71,7 @@ def in_unit(value, scale, name=""):
         return replace(value, **{x: in_unit(getattr(value, x), scale, x) for x in names})
     if isinstance(value, tuple | list):
         return [in_unit(item, scale, name) for item in value]
-    if isinstance(value, Table | str | None) or name not in TIMES | RATES:
+    if isinstance(value, FrozenMapping | str | None) or name not in TIMES | RATES:
         return value
     return value * scale if name in TIMES else value / scale
 

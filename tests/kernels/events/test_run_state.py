@@ -13,8 +13,8 @@ from hubspread.engines.batches import new_batch
 from hubspread.engines.beginning import placing_of
 from hubspread.engines.block import Block, Workspace
 from hubspread.engines.events.runs import new_run
+from hubspread.engines.prepared import PreparedNetwork, runs_key
 from hubspread.engines.present import Present
-from hubspread.engines.site import Site, runs_key
 from hubspread.kernels import agenda
 from hubspread.kernels.events import spread
 from hubspread.kernels.events.tables import PAST_HOLD, PAST_NODE
@@ -26,7 +26,7 @@ PAIR = hs.Network.from_edges([(0, 1)])
 
 def test_a_copy_goes_on_as_the_run_would_have():
     network, model, start = hs.ErdosRenyi(500, 8).sample(seed=1), hs.SIS(0.3, 2), [0, 1, 2]
-    block = Block(Site(network), runs_key(1, 0), range(1), Workspace())
+    block = Block(PreparedNetwork(network), runs_key(1, 0), range(1), Workspace())
     scenario, room = (
         Scenario(model, ()),
         (np.zeros(1, agenda.AGENDA), np.zeros(9000, agenda.CHUNK), 0),

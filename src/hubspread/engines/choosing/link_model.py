@@ -15,7 +15,7 @@ from ...base.arrays import Array, Floats
 from ...base.errors import NoFormulaError
 from ...kernels.choosing.searches import FlowGraph, KnownCases, add_savings
 from ...models.features import Feature
-from ...models.parameters import Table
+from ...models.parameters import FrozenMapping
 from ...models.per_node import node_values
 from ...models.spreading import IndependentCascade, Model
 from ...networks.adjacency import Adjacency
@@ -24,8 +24,8 @@ from ..beginning import index_cases
 from ..block import Block
 from ..contagions import link_chances
 from ..percolation import Percolation
+from ..prepared import PreparedNetwork
 from ..present import Present
-from ..site import Site
 from .question import WORK, NodeQuestion, is_in
 
 _SCALES = 2.0 ** np.arange(-10, 10, 1 / 16)
@@ -62,28 +62,28 @@ class LinkModel:
         return sums[0] - 0.999 * sums[1], onward
 
 
-def is_percolation(site: Site, question: NodeQuestion) -> bool:
+def is_percolation(prepared: PreparedNetwork, question: NodeQuestion) -> bool:
     """Whether the links' own chances leave out nothing that matters."""
     scenario = question.scenario
-    features = (site.features | scenario.features) & ~Feature.OWN_RULES
+    features = (prepared.features | scenario.features) & ~Feature.OWN_RULES
     return (
         Percolation().accepts(Percolation.outputs, features)
         and (question.until, question.efficacy) == (math.inf, 1)
         and all(row.choice in ("listed", "ranked") for row in scenario.controls.vaccinations)
-        and not isinstance(question.start, Table | Present)
+        and not isinstance(question.start, FrozenMapping | Present)
     )
 
 
 def link_model(block: Block, question: NodeQuestion) -> LinkModel:
-    site, susceptible, seeds = block.built, question.susceptible, question.start is None
-    links, cases = site.network._adjacency, _cases(site, question)
-    chances, are_own = _link_chances(site, question.scenario.model)
+    prepared, susceptible, seeds = block.built, question.susceptible, question.start is None
+    links, cases = prepared.network._adjacency, _cases(prepared, question)
+    chances, are_own = _link_chances(prepared, question.scenario.model)
 
     def model_with(chances: Floats) -> LinkModel:
         own = links._replace(weights=chances * susceptible[links.neighbours])
         return LinkModel(own, cases, susceptible == 0)
 
-    if are_own and is_percolation(site, question):
+    if are_own and is_percolation(prepared, question):
         return model_with(chances)
     hazards = -np.log1p(-np.minimum(chances, 1 - 1e-9))
     chosen = question.order[: question.n if seeds else question.n // 2]
@@ -97,22 +97,22 @@ def link_model(block: Block, question: NodeQuestion) -> LinkModel:
     return model_with(-np.expm1(-(scale if goal else 1) * hazards))
 
 
-def _link_chances(site: Site, model: Model) -> tuple[Floats, bool]:
+def _link_chances(prepared: PreparedNetwork, model: Model) -> tuple[Floats, bool]:
     """And whether they are the model's own. If not, only their proportions mean anything."""
-    links = site.network._adjacency
+    links = prepared.network._adjacency
     if isinstance(model, IndependentCascade):
-        return link_chances(site.network, model), True
+        return link_chances(prepared.network, model), True
     if not model._has(Feature.REINFORCEMENT):
         with suppress(NoFormulaError):
-            return Paths(site.network)._chances(model)(model._rate), True
+            return Paths(prepared.network)._chances(model)(model._rate), True
     hazards = links.weights.copy() if len(links.weights) else np.ones(len(links.neighbours))
     for factor, ends in ("infectiousness", links.sources()), ("susceptibility", links.neighbours):
-        values = node_values(getattr(model, factor, 1), site.network)
-        hazards *= np.broadcast_to(values, site.n_nodes)[ends]
-    return -np.expm1(-hazards * site.n_nodes / (hazards.sum() or 1)), False
+        values = node_values(getattr(model, factor, 1), prepared.network)
+        hazards *= np.broadcast_to(values, prepared.n_nodes)[ends]
+    return -np.expm1(-hazards * prepared.n_nodes / (hazards.sum() or 1)), False
 
 
-def _cases(site: Site, question: NodeQuestion) -> KnownCases:
+def _cases(prepared: PreparedNetwork, question: NodeQuestion) -> KnownCases:
     start, model = question.start, question.scenario.model
     if isinstance(start, Present):
         offsets, placed = start._nodes
@@ -121,5 +121,5 @@ def _cases(site: Site, question: NodeQuestion) -> KnownCases:
     if start is None:
         named, n_random = question.order[: question.n].astype(np.uint32), 0
     else:
-        named, n_random, _ = index_cases(site, start, model)
+        named, n_random, _ = index_cases(prepared, start, model)
     return KnownCases(np.array([0, len(named)]), named, n_random)

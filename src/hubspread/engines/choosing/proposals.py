@@ -9,14 +9,14 @@ from ...base.arrays import Integers
 from ...models.features import Feature
 from ...models.starts import RandomNodes
 from ..block import Arrays, Block
-from ..site import Site
+from ..prepared import PreparedNetwork
 from . import doses, seeds
 from .link_model import LinkModel, is_percolation, link_model
 from .question import NodeQuestion
 
 
 def ways_for(
-    site: Site, question: NodeQuestion
+    prepared: PreparedNetwork, question: NodeQuestion
 ) -> list[Callable[[Block, NodeQuestion, LinkModel], Iterator[Integers]]]:
     if question.start is None:
         sizes = (1, 2, 4) if question.scenario.model._has(Feature.REINFORCEMENT) else ()
@@ -25,12 +25,12 @@ def ways_for(
     openings = ["thinned", "hubs"]
     if question.start != RandomNodes():
         openings += ["ring", "plain"]
-    elif question.n > doses.MOST_STEPS and not site.network.directed:
+    elif question.n > doses.MOST_STEPS and not prepared.network.directed:
         openings = []  # clusters stand for every index case at once, and so do better
     return [
         *(partial(doses.by_clusters, steepness=steepness) for steepness in (2, 1)),
         *(partial(doses.by_savings, opening=opening) for opening in openings),
-        *([] if is_percolation(site, question) else [doses.by_real_runs]),
+        *([] if is_percolation(prepared, question) else [doses.by_real_runs]),
     ]
 
 

@@ -11,7 +11,7 @@ from ...kernels.choosing.searches import WORK_OF_A_NODE
 from ...kernels.observers import count_immune
 from ...models.features import Feature
 from ...models.grid import Scenario
-from ...models.parameters import Table
+from ...models.parameters import FrozenMapping
 from ...models.spreading import Model
 from ...models.vaccinations import TargetedVaccination, Vaccination
 from ..batches import halt_after, new_batch
@@ -19,8 +19,8 @@ from ..beginning import Start, index_cases, start_features
 from ..block import Block, Workspace
 from ..campaigns import total_weights
 from ..engine import Output
+from ..prepared import PreparedNetwork
 from ..present import Present
-from ..site import Site
 from ..table import choose
 from ..translation import state_codes
 
@@ -53,9 +53,9 @@ class NodeQuestion:
         """The factor that turns the infections into something to minimise."""
         return -1 if self.start is None else 1
 
-    def setting(self, site: Site, nodes: Array) -> tuple[Scenario, Start]:
+    def setting(self, prepared: PreparedNetwork, nodes: Array) -> tuple[Scenario, Start]:
         """The scenario and the start if these nodes are chosen."""
-        labels = site.labels_of(nodes)
+        labels = prepared.labels_of(nodes)
         if self.start is None:
             return self.scenario, labels
         return self.under(Vaccination(labels, efficacy=self.efficacy)), self.start
@@ -77,10 +77,12 @@ class NodeQuestion:
 
     def trial(self, block: Block, nodes: Array, most_work: float) -> TrialRuns:
         """Runs with these nodes chosen, as many as the work allows."""
-        site, (scenario, start) = block.built, self.setting(block.built, nodes)
-        engine = choose(Output.TRACES, site.features | scenario.features | start_features(start))
-        costs, passed_on = site.network.degrees + WORK_OF_A_NODE, np.zeros(site.n_nodes)
-        set_up = _WORK_OF_A_RUN + site.n_nodes // 2 * bool(scenario.controls.vaccinations)
+        prepared, (scenario, start) = block.built, self.setting(block.built, nodes)
+        engine = choose(
+            Output.TRACES, prepared.features | scenario.features | start_features(start)
+        )
+        costs, passed_on = prepared.network.degrees + WORK_OF_A_NODE, np.zeros(prepared.n_nodes)
+        set_up = _WORK_OF_A_RUN + prepared.n_nodes // 2 * bool(scenario.controls.vaccinations)
         runs, onward, work = range(0), 0.0, 0.0
         while work < most_work and runs.stop < _MOST_TRIAL_RUNS:
             runs = range(runs.stop, 4 + runs.stop * 3 // 2)
@@ -99,37 +101,39 @@ class NodeQuestion:
 
 
 def candidates(
-    site: Site, scenario: Scenario, start: Start, allowed: Array
+    prepared: PreparedNetwork, scenario: Scenario, start: Start, allowed: Array
 ) -> tuple[Integers, Floats, int]:
     """The ``allowed`` nodes that may be chosen, those with the most contact first.
 
     With them come each node's `susceptible_shares`, and how many can be chosen at once.
     """
-    susceptible = susceptible_shares(site, scenario, start)
+    susceptible = susceptible_shares(prepared, scenario, start)
     nodes = allowed[susceptible[allowed] > 0].astype(np.int64)
-    room = np.count_nonzero(susceptible) - index_cases(site, start, scenario.model).n_random
-    contact = total_weights(site.network)[nodes] * (susceptible[nodes] >= 0.5)
+    room = np.count_nonzero(susceptible) - index_cases(prepared, start, scenario.model).n_random
+    contact = total_weights(prepared.network)[nodes] * (susceptible[nodes] >= 0.5)
     return nodes[np.argsort(-contact, kind="stable")], susceptible, min(len(nodes), int(room))
 
 
-def susceptible_shares(site: Site, scenario: Scenario, start: Start) -> Floats:
+def susceptible_shares(prepared: PreparedNetwork, scenario: Scenario, start: Start) -> Floats:
     """How often each node begins a run susceptible. What happens to all alike is left out."""
-    model, shares = scenario.model, np.ones(site.n_nodes)
+    model, shares = scenario.model, np.ones(prepared.n_nodes)
     kinds = Vaccination | TargetedVaccination
     aimed = Scenario(model, tuple(x for x in scenario.measures if isinstance(x, kinds)))
     if Feature.VACCINATION in aimed.features:
-        immune = np.zeros((8, site.n_nodes), np.int64)
-        batch = new_batch(Block(site, np.uint64(0), range(len(immune)), Workspace()), aimed, start)
-        count_immune(np.arange(site.n_nodes, dtype=np.uint32), immune, batch)
+        immune = np.zeros((8, prepared.n_nodes), np.int64)
+        batch = new_batch(
+            Block(prepared, np.uint64(0), range(len(immune)), Workspace()), aimed, start
+        )
+        count_immune(np.arange(prepared.n_nodes, dtype=np.uint32), immune, batch)
         shares -= immune.mean(axis=0)
-    shares[index_cases(site, start, model).named] = 0
-    if isinstance(start, Table):
+    shares[index_cases(prepared, start, model).named] = 0
+    if isinstance(start, FrozenMapping):
         for state in set(start) - model._disease._flow.infectable:
-            shares[index_cases(site, start[state]).named] = 0
+            shares[index_cases(prepared, start[state]).named] = 0
     elif isinstance(start, Present):
         offsets, placed = start._nodes
         left = (1 - placed["protection"]) * is_in(placed, model, model._disease._flow.infectable)
-        shares *= 1 - np.bincount(placed["node"], 1 - left, site.n_nodes) / (len(offsets) - 1)
+        shares *= 1 - np.bincount(placed["node"], 1 - left, prepared.n_nodes) / (len(offsets) - 1)
     return shares
 
 

@@ -55,7 +55,7 @@ class Events(Engine):
     def history(
         self, block: Block, scenario: Scenario, start: Start, until: float, batch: Batch
     ) -> Array:
-        length = min(4 * block.site.n_nodes * len(batch.tallies) + 1024, 2**22)
+        length = min(4 * block.prepared.n_nodes * len(batch.tallies) + 1024, 2**22)
         while True:
             history = np.empty(length, ENTRY)
             length = _run(block, scenario, start, until, batch, history=history)[1]

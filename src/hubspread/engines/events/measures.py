@@ -19,8 +19,8 @@ from ..beginning import NO_NODES
 from ..block import Block
 from ..campaigns import plan_rollouts
 from ..links import lower_links
+from ..prepared import PreparedNetwork, layer_names
 from ..schedule import span_of
-from ..site import Site, layer_names
 from ..translation import span
 
 _ACTIONS = {
@@ -58,12 +58,12 @@ def lower_measures(
     block: Block, controls: Controls, earlier_leaks: Sequence[Any] = ()
 ) -> MeasureTable:
     """``earlier_leaks`` are those of holds that began before the run. They are the first kinds."""
-    site, rows = block.built, rows_in_run(controls)
+    prepared, rows = block.built, rows_in_run(controls)
     links = lower_links(block, controls, undirected=any(row.action == "trace" for row in rows))
-    layers, releases = layer_names(site.network) or ("",), any(row.releases for row in rows)
+    layers, releases = layer_names(prepared.network) or ("",), any(row.releases for row in rows)
     holds = [(values_by_layer(leak, layers, 0, leak), False) for leak in earlier_leaks]
     amongs = list(dict.fromkeys(row.scope.among for row in rows if row.scope.among is not None))
-    rollouts = plan_rollouts(site, [row for row in rows if row.choice], block.workspace)
+    rollouts = plan_rollouts(prepared, [row for row in rows if row.choice], block.workspace)
     records, lists, n_listed, seen = [], [NO_NODES], 0, Counter[Any]()
     for row in rows:
         record = _settings(row, block, amongs, seen)
@@ -73,10 +73,10 @@ def lower_measures(
             holds += [kind] * (kind not in holds)
             record["hold"] = holds.index(kind)
         if row.action == "screen":
-            lists.append(np.flatnonzero(site.among(row.scope.among)).astype(np.uint32))
+            lists.append(np.flatnonzero(prepared.among(row.scope.among)).astype(np.uint32))
             record["n_sampled"] = round(row.coverage * len(lists[-1]))
         elif row.choice:
-            lists.append(np.zeros(min(site.n_nodes, rollouts.doses[record["own"]]), np.uint32))
+            lists.append(np.zeros(min(prepared.n_nodes, rollouts.doses[record["own"]]), np.uint32))
         record["first"], n_listed = n_listed, sum(map(len, lists))
         records.append(tuple((record | {"last": n_listed}).get(x, 0) for x in MEASURE.names or ()))
     table = np.array(records, MEASURE)
@@ -89,7 +89,9 @@ def lower_measures(
         int(np.bitwise_or.reduce(1 << table["action"])),
         np.array([_delays(row) for row in rows], np.float64).reshape(len(rows), 3, 3),
         _as_table(by_layer, len(layers) + 1),
-        np.array([site.among(among) for among in amongs], np.uint8).reshape(-1, site.n_nodes),
+        np.array([prepared.among(among) for among in amongs], np.uint8).reshape(
+            -1, prepared.n_nodes
+        ),
         _as_table([leaks for leaks, _ in holds], len(layers) + 1),
         np.array([is_releasable for _, is_releasable in holds], np.uint8),
         float(math.prod(max(1, *factors) for factors in slowing)),
@@ -98,7 +100,7 @@ def lower_measures(
         any("traced" in row.triggers and row.specificity < 1 for row in rows),
         links,
         np.concatenate(lists),
-        *site.kept(("groups", closures), lambda: _groups(site, closures)),
+        *prepared.kept(("groups", closures), lambda: _groups(prepared, closures)),
         rollouts,
     )
 
@@ -120,7 +122,7 @@ def _settings(
         "after_cases": min(getattr(row.scope.begin, "n", 0), 2**62),
         "among": amongs.index(row.scope.among) if row.scope.among in amongs else -1,
         "sample": _SAMPLES[row.sample],
-        "depth": min(row.depth, block.site.n_nodes),
+        "depth": min(row.depth, block.prepared.n_nodes),
         "cases": min(row.cases, 2**62),
     }
 
@@ -144,14 +146,16 @@ def _as_table(rows: Sequence[Sequence[float]], width: int) -> Floats:
     return np.array(rows, np.float64).reshape(len(rows), width)
 
 
-def _groups(site: Site, closures: Sequence[tuple[str, Any]]) -> tuple[Array, Integers, Indices]:
+def _groups(
+    prepared: PreparedNetwork, closures: Sequence[tuple[str, Any]]
+) -> tuple[Array, Integers, Indices]:
     """Each node's group under each closure, and each group's members."""
-    groups: Any = np.empty((len(closures), site.n_nodes), np.int32)
+    groups: Any = np.empty((len(closures), prepared.n_nodes), np.int32)
     n_groups = 0
     for row, (attribute, among) in zip(groups, closures, strict=True):
-        codes, names = site.network._attribute(attribute, "GroupClosure").factorize()
-        row[:] = np.where((codes >= 0) & site.among(among), codes + n_groups, -1)
+        codes, names = prepared.network._attribute(attribute, "GroupClosure").factorize()
+        row[:] = np.where((codes >= 0) & prepared.among(among), codes + n_groups, -1)
         n_groups += len(names)
     order = np.argsort(groups, axis=None, kind="stable")
     offsets = np.searchsorted(groups.ravel()[order], np.arange(n_groups + 1))
-    return groups, offsets, (order % site.n_nodes).astype(np.uint32)
+    return groups, offsets, (order % prepared.n_nodes).astype(np.uint32)

@@ -37,9 +37,9 @@ def new_run(
 
     ``room`` is what `with_agenda` gives.
     """
-    site, model, scratch = block.built, scenario.model, block.workspace.array
+    prepared, model, scratch = block.built, scenario.model, block.workspace.array
     rules = block.workspace.remembered(
-        "rules", (site, model), lambda: lower_disease(model, site.network)
+        "rules", (prepared, model), lambda: lower_disease(model, prepared.network)
     )
     if isinstance(start, Present):  # each past writes its own rate there
         rules = rules._replace(states=rules.states.copy())
@@ -49,7 +49,7 @@ def new_run(
     )
     rows = np.empty(0, tables.MEASURE) if measures is None else measures.rows
     n_nodes, n_links, (agenda, chunks, growths) = (
-        site.n_nodes,
+        prepared.n_nodes,
         len(links.adjacency.neighbours),
         room,
     )
@@ -63,7 +63,7 @@ def new_run(
         list(rows["action"]).count(tables.DOSE),
     )
     n_steps = (n_nodes + len(rows) + len(measures.members)) * 4**growths if measures else 0
-    undirected = site.network._contacts if revokes else links.adjacency
+    undirected = prepared.network._contacts if revokes else links.adjacency
 
     def by_node(name: str, width: int, dtype: type) -> Array:
         return scratch(name, n_nodes * width, dtype).reshape(n_nodes if width else 0, width)
@@ -111,8 +111,8 @@ def new_run(
         times=batch.trace.times,
         history=history,
         queue=scratch("queue", n_nodes + 1, np.uint32),
-        listed=scratch("links", site.max_contacts + 4, np.uint32),
-        attempts=scratch("attempts", site.max_contacts, np.float64),
+        listed=scratch("links", prepared.max_contacts + 4, np.uint32),
+        attempts=scratch("attempts", prepared.max_contacts, np.float64),
         blank=scratch("blank states", n_nodes * (tables.ROLL_OUT in rows["action"]), np.uint8),
         agenda=agenda,
         chunks=chunks,
@@ -124,11 +124,11 @@ def _measures(
 ) -> MeasureTable | None:
     """None if nothing thins attempts or acts during the run."""
     controls, earlier = scenario.controls, start if isinstance(start, Present) else None
-    by_layer = Feature.WEEKDAYS in block.site.features or census.by_layer.shape[1]
+    by_layer = Feature.WEEKDAYS in block.prepared.features or census.by_layer.shape[1]
     if not (rows_in_run(controls) or by_layer or (earlier and earlier.has_measures)):
         return None
     leaks = earlier.leaks if earlier else ()
-    key = block.site, controls, leaks, block.began, block.start_time, block.day_zero
+    key = block.prepared, controls, leaks, block.began, block.start_time, block.day_zero
     return block.workspace.remembered(
         "measures", key, lambda: lower_measures(block, controls, leaks)
     )

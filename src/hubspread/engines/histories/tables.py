@@ -17,8 +17,8 @@ from ..block import Block
 from ..campaigns import listed_for_doses
 from ..events.measures import values_by_layer
 from ..links import lower_links
+from ..prepared import PreparedNetwork, layer_names
 from ..schedule import in_numbers
-from ..site import Site, layer_names
 
 _ACTIONS = {
     "test": state.FIND,
@@ -75,21 +75,21 @@ def _timing(timelines: Timelines, shift: float) -> tuple[Any, ...]:
 
 
 def lower_known_measures(
-    site: Site, controls: Controls, listed: Indices, day_zero: float | None
+    prepared: PreparedNetwork, controls: Controls, listed: Indices, day_zero: float | None
 ) -> tuple[KnownMeasures, Indices]:
     """The table, and the listed cases of one group after another."""
-    rows, layers = controls.rows, layer_names(site.network) or ("",)
-    groups = np.full((len(rows), site.n_nodes), -1, np.int32)
+    rows, layers = controls.rows, layer_names(prepared.network) or ("",)
+    groups = np.full((len(rows), prepared.n_nodes), -1, np.int32)
     members, sizes = [NO_NODES], [0]
     for row, own in zip(rows, groups, strict=True):
-        inside = site.among(row.scope.among)
+        inside = prepared.among(row.scope.among)
         if row.choice:
-            nodes = listed_for_doses(site, row)
+            nodes = listed_for_doses(prepared, row)
             own[nodes] = np.arange(len(nodes))
         elif row.action in ("isolate", "close"):
-            codes = np.arange(site.n_nodes)
+            codes = np.arange(prepared.n_nodes)
             if row.group:
-                codes = site.network._attribute(row.group, "GroupClosure").factorize()[0]
+                codes = prepared.network._attribute(row.group, "GroupClosure").factorize()[0]
             codes = np.where(inside, codes, -1)
             cases = listed[codes[listed] >= 0]
             with_cases, counts = np.unique(codes[cases], return_counts=True)

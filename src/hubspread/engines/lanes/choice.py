@@ -15,7 +15,7 @@ from ...networks.network import Network
 from ..beginning import Start, start_features
 from ..block import Block
 from ..engine import Output
-from ..site import expected_links, features_of
+from ..prepared import expected_links, features_of
 from ..table import can_give, choose
 from .passes import LaneEngine
 
@@ -68,7 +68,7 @@ def features_in(
     block: Block, output: Output, points: Sequence[Scenario], start: Start
 ) -> list[Feature]:
     """The features by which to choose each grid point's engine, for this block."""
-    features = block.site.features | start_features(start)
+    features = block.prepared.features | start_features(start)
     engine = _engine(output, features, points[0]) if block.lanes else None
     if engine and engine.suits(block, output, points, start):
         return [with_lanes(features, point) for point in points]

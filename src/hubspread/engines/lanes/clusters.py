@@ -31,11 +31,11 @@ class ClusterLanes(SizeLanes):
         )
 
     def risks(self, block: Block, scenario: Scenario, sizes: Floats, risks: Floats) -> None:
-        site, scratch = block.built, block.workspace.array
-        n_nodes, n_links = site.n_nodes, site.network.n_links
+        prepared, scratch = block.built, block.workspace.array
+        n_nodes, n_links = prepared.n_nodes, prepared.network.n_links
         batch, by_place = new_batch(block, scenario, RandomNodes()), np.zeros_like(sizes)
         immune = batch.campaign.listed
-        degrees = np.array(site.network.degrees, np.int64)
+        degrees = np.array(prepared.network.degrees, np.int64)
         degrees[immune] = -1
         batch = batch._replace(named=np.array([degrees.argmax()], np.uint32), n_random=0)
         outside = scratch("outside links", n_links // 8 + 1, np.uint64)

@@ -15,9 +15,11 @@ from .passes import TimePass
 
 
 def note_pass(block: Block, made: TimePass, timing: Timing, first_row: int) -> None:
-    site, scratch, layout = block.built, block.workspace.array, made.layout
-    degrees = site.kept("degrees", lambda: site.network.degrees[layout.nodes].astype(np.uint32))
-    hubs = site.kept("hubs", lambda: np.flatnonzero(degrees > timing.hub_degree))
+    prepared, scratch, layout = block.built, block.workspace.array, made.layout
+    degrees = prepared.kept(
+        "degrees", lambda: prepared.network.degrees[layout.nodes].astype(np.uint32)
+    )
+    hubs = prepared.kept("hubs", lambda: np.flatnonzero(degrees > timing.hub_degree))
     times, sizes, n_index = made.times.view(np.uint32), timing.sizes, made.starts.shape[1]
     for lane in made.lanes:  # the index cases come first, in the order in which they were given
         times[made.starts[lane], lane] = np.arange(n_index)
@@ -26,7 +28,7 @@ def note_pass(block: Block, made: TimePass, timing: Timing, first_row: int) -> N
         clock = made.clock.unit * bits.astype(np.uint32).view(np.float32).astype(np.float64)
         return np.where(bits < n_index, 0.0, clock)
 
-    shift = 15 if site.n_nodes > 2**17 else 16  # 256 or 128 buckets for each doubling
+    shift = 15 if prepared.n_nodes > 2**17 else 16  # 256 or 128 buckets for each doubling
     counts = np.zeros((LANES, ((LATEST - EARLIEST) >> shift) + 2), np.uint32)
     milestones.count_buckets(times, shift, counts)
     counts[:, -1] = 0

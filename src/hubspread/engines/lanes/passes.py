@@ -19,7 +19,7 @@ from ...networks.network import Network
 from ..beginning import Start
 from ..block import Block, Workspace
 from ..engine import Engine, Output
-from ..site import Site
+from ..prepared import PreparedNetwork
 
 _Value = TypeVar("_Value")
 #: A network's layouts serve later calls too, for as long as it lives, unless it has more links
@@ -84,28 +84,30 @@ class Order(NamedTuple):
         return 6 + self.mean_depth / 3
 
 
-def _shelf(site: Site) -> dict[Hashable, Any]:
-    small = site.network.n_links <= _MOST_SHELVED
-    return site.kept("shelf", lambda: _SHELVES.setdefault(site.network, {}) if small else {})
+def _shelf(prepared: PreparedNetwork) -> dict[Hashable, Any]:
+    small = prepared.network.n_links <= _MOST_SHELVED
+    return prepared.kept(
+        "shelf", lambda: _SHELVES.setdefault(prepared.network, {}) if small else {}
+    )
 
 
-def _shelved(site: Site, name: Hashable, work_out: Callable[[], _Value]) -> _Value:
-    shelf: dict[Hashable, _Value] = _shelf(site)
-    return site.kept(name, lambda: shelf.get(name) or shelf.setdefault(name, work_out()))
+def _shelved(prepared: PreparedNetwork, name: Hashable, work_out: Callable[[], _Value]) -> _Value:
+    shelf: dict[Hashable, _Value] = _shelf(prepared)
+    return prepared.kept(name, lambda: shelf.get(name) or shelf.setdefault(name, work_out()))
 
 
-def is_surveyed(site: Site) -> bool:
-    return "order" in _shelf(site)
+def is_surveyed(prepared: PreparedNetwork) -> bool:
+    return "order" in _shelf(prepared)
 
 
-def order_of(site: Site) -> Order:
-    adjacency, hub = site.network._adjacency, int(site.largest_hub[0])
-    return _shelved(site, "order", lambda: Order(*breadth_first(adjacency, hub)))
+def order_of(prepared: PreparedNetwork) -> Order:
+    adjacency, hub = prepared.network._adjacency, int(prepared.largest_hub[0])
+    return _shelved(prepared, "order", lambda: Order(*breadth_first(adjacency, hub)))
 
 
-def layout_of(site: Site, two_way: bool) -> Layout:
-    adjacency, nodes = site.network._adjacency, order_of(site).nodes
-    return _shelved(site, ("layout", two_way), lambda: lay_out(adjacency, nodes, two_way))
+def layout_of(prepared: PreparedNetwork, two_way: bool) -> Layout:
+    adjacency, nodes = prepared.network._adjacency, order_of(prepared).nodes
+    return _shelved(prepared, ("layout", two_way), lambda: lay_out(adjacency, nodes, two_way))
 
 
 def vectors(workspace: Workspace, name: str, count: int, dtype: DTypeLike) -> Array:

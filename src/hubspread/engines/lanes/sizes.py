@@ -22,7 +22,7 @@ from ...models.grid import Scenario
 from ..block import Block
 from ..engine import Kernel, Output
 from ..percolation import Percolation
-from ..site import Site
+from ..prepared import PreparedNetwork
 from ..translation import span
 from .passes import LaneEngine, is_surveyed, layout_of, new_lanes, order_of, rows_of, vectors
 
@@ -74,15 +74,15 @@ def _vaccinates(scenario: Scenario, n_nodes: int) -> bool:
 
 def _run(block: Block, contagion: Contagion, record: _Record, batch: Batch) -> int:
     """Search run by run, and go over to passes once the work so far shows that they pay."""
-    site, adjacency, n_runs = block.built, block.built.network._adjacency, len(batch.tallies)
+    prepared, adjacency, n_runs = block.built, block.built.network._adjacency, len(batch.tallies)
     row = 0
     while row < n_runs:
         block.workspace.check()
         last = min(n_runs, row + LANES - (batch.first_run + row) % LANES)
         expected = 0 if record.gave_up else (last - row) * record.work / max(record.searched, 1)
-        cost = partial(_pass_work, site, contagion, last - row)
+        cost = partial(_pass_work, prepared, contagion, last - row)
         # The first test needs no survey of the network, which small outbreaks would never repay.
-        if expected > cost(6) and expected > cost(order_of(site).expected_sweeps):
+        if expected > cost(6) and expected > cost(order_of(prepared).expected_sweeps):
             if _make_pass(block, contagion, rows_of(batch, row, last), expected):
                 row = last
             else:
@@ -94,19 +94,21 @@ def _run(block: Block, contagion: Contagion, record: _Record, batch: Batch) -> i
     return n_runs
 
 
-def _pass_work(site: Site, contagion: Contagion, n_lanes: int, sweeps: float) -> float:
-    network, groups = site.network, 2 * math.ceil(n_lanes / 64)
+def _pass_work(
+    prepared: PreparedNetwork, contagion: Contagion, n_lanes: int, sweeps: float
+) -> float:
+    network, groups = prepared.network, 2 * math.ceil(n_lanes / 64)
     n_entries, own = len(network._adjacency.neighbours), varies(contagion)
     draws = 0 if not own else _DRAW_WORK.get(contagion.period.kind, NODE_WORK)
-    per_link = 3 + groups * (1 + 2 * own) + sweeps + (0 if is_surveyed(site) else 12)
+    per_link = 3 + groups * (1 + 2 * own) + sweeps + (0 if is_surveyed(prepared) else 12)
     links = n_entries if own else network.n_links
-    return _GAIN * (links * per_link + site.n_nodes * (2 + 32 * groups * draws)) + 2e4
+    return _GAIN * (links * per_link + prepared.n_nodes * (2 + 32 * groups * draws)) + 2e4
 
 
 def toss_pass(block: Block, contagion: Contagion, batch: Batch) -> tuple[Layout, Lanes]:
     """Toss the coins of a batch that lies within one pass."""
-    site = block.built
-    layout = layout_of(site, not (site.network.directed or varies(contagion)))
+    prepared = block.built
+    layout = layout_of(prepared, not (prepared.network.directed or varies(contagion)))
     lanes = new_lanes(block.workspace, layout, np.uint64)
     toss_links(layout, contagion, new_tossing(), lanes.links, batch)
     return layout, lanes

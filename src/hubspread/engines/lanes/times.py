@@ -27,8 +27,8 @@ from ..batches import halt_above, new_batch
 from ..beginning import Start
 from ..block import Block
 from ..engine import ON_ANY_NETWORK, Kernel, Output
+from ..prepared import PreparedNetwork
 from ..schedule import windows
-from ..site import Site
 from .milestones import note_pass
 from .passes import LaneEngine, TimePass, layout_of, new_lanes, order_of, passes_of, rows_of
 
@@ -51,14 +51,14 @@ class TimeLanes(LaneEngine):
 
     def suits(self, block: Block, output: Output, points: Sequence[Scenario], start: Start) -> bool:
         """A pass takes as long as about two whole outbreaks, however little its runs reach."""
-        site = block.built
-        if _weight_range(site) > _WIDEST_RANGE[output]:
+        prepared = block.built
+        if _weight_range(prepared) > _WIDEST_RANGE[output]:
             return False
-        order = order_of(site)
-        if order.expected_sweeps > _MOST_SWEEPS or 2 * order.reached < site.n_nodes:
+        order = order_of(prepared)
+        if order.expected_sweeps > _MOST_SWEEPS or 2 * order.reached < prepared.n_nodes:
             return False
         return all(
-            site.kept(("pilot", point.controls), partial(_spreads_far, block, point, start))
+            prepared.kept(("pilot", point.controls), partial(_spreads_far, block, point, start))
             for point in points
         )
 
@@ -82,12 +82,12 @@ class TimeLanes(LaneEngine):
         paths.as_moments(order_of(block.built).nodes, sums, moments)
 
 
-def _weight_range(site: Site) -> float:
+def _weight_range(prepared: PreparedNetwork) -> float:
     def work_out() -> float:
-        weights = site.network._adjacency.weights
+        weights = prepared.network._adjacency.weights
         return float(weights.max() / weights[weights > 0].min()) if weights.any() else 1.0
 
-    return site.kept("weight range", work_out)
+    return prepared.kept("weight range", work_out)
 
 
 def _spreads_far(block: Block, scenario: Scenario, start: Start) -> bool:
@@ -95,8 +95,8 @@ def _spreads_far(block: Block, scenario: Scenario, start: Start) -> bool:
     if any(row.scope.end == math.inf and row.by_layer == 0 for row in scenario.controls.rows):
         return False
     pilot, far = (
-        Block(block.site, np.uint64(0), range(_PILOTS), block.workspace),
-        block.site.n_nodes // 8,
+        Block(block.prepared, np.uint64(0), range(_PILOTS), block.workspace),
+        block.prepared.n_nodes // 8,
     )
     batch = new_batch(pilot, scenario, start, halt=halt_above(far))
     percolate(block.built.network._adjacency, math.inf, Span(FIXED, 1.0, 0.0), batch)
@@ -113,9 +113,9 @@ def _mean_lengths(layout: Layout) -> tuple[float, Array]:
 
 
 def _passes(block: Block, scenario: Scenario, batch: Batch) -> Iterator[TimePass]:
-    site, workspace = block.built, block.workspace
-    layout = layout_of(site, not site.network.directed)
-    weight, means = site.kept("mean lengths", partial(_mean_lengths, layout))
+    prepared, workspace = block.built, block.workspace
+    layout = layout_of(prepared, not prepared.network.directed)
+    weight, means = prepared.kept("mean lengths", partial(_mean_lengths, layout))
     clock = Clock(1 / (scenario.model._rate * weight), windows(scenario.controls, block))
     lanes, keys = new_lanes(workspace, layout, np.float32), np.empty(LANES // 2, np.uint64)
     times, lengths = lanes.values.reshape(-1, LANES), lanes.links.reshape(-1, LANES)

@@ -23,7 +23,7 @@ _TIMES = (
 )
 
 
-class Plan(NamedTuple):
+class LeeEffort(NamedTuple):
     """Pairs are the number of networks and the runs on each."""
 
     n_nodes: tuple[int, ...]  # rising; figures of one network size take the last
@@ -36,9 +36,9 @@ class Plan(NamedTuple):
 
 _FULL = 200, 100
 PLANS = {
-    "quick": Plan((10**3, 10**4, 10**5), (20, 100), (20, 25), (20, 50), (30, 100), (20, 500)),
-    "standard": Plan((10**4, 10**5, 10**6), (30, 100), (20, 50), (20, 100), _FULL, (20, 5000)),
-    "paper": Plan((10**4, 10**5, 10**6), _FULL, _FULL, _FULL, _FULL, (200, 1000)),
+    "quick": LeeEffort((10**3, 10**4, 10**5), (20, 100), (20, 25), (20, 50), (30, 100), (20, 500)),
+    "standard": LeeEffort((10**4, 10**5, 10**6), (30, 100), (20, 50), (20, 100), _FULL, (20, 5000)),
+    "paper": LeeEffort((10**4, 10**5, 10**6), _FULL, _FULL, _FULL, _FULL, (200, 1000)),
 }
 
 

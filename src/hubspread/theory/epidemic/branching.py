@@ -22,11 +22,11 @@ from ...models.parameters import scalar
 from ...models.periods import Fixed, as_delay
 from ...models.spreading import SEIR, SIR, Model
 from ..branching import Branching, Sizes
-from ..generating import Contacts
+from ..generating import OnwardContacts
 from ..roots import falling_root
-from ..setting import Setting, only_measure
+from ..setting import KnownDegrees, only_measure
 from . import delays
-from .cases import Cases
+from .cases import CaseKinds
 from .periods import chance_within, lengths_and_weights
 
 
@@ -37,7 +37,7 @@ class _Chances(NamedTuple):
     weights: Floats
     mean: float
 
-    def some(self, contacts: Contacts, z: float) -> float:
+    def some(self, contacts: OnwardContacts, z: float) -> float:
         """E C(T z)."""
         hits = [contacts.some(chance * z) for chance in self.values.tolist()]
         return min(1.0, float(self.weights @ hits))
@@ -48,7 +48,7 @@ def _chances_of(model: Model) -> _Chances:
         lengths, weights = lengths_and_weights(model._infectious)
         mean = chance_within(model._infectious, model._rate)
         return _Chances(-np.expm1(-model._rate * lengths), weights, mean)
-    cases = Cases.of(model)
+    cases = CaseKinds.of(model)
     rate = cases.link_rate(model._rate)
     exposures, weights = cases.illnesses[0].exposures(rate or 1, rate or 1)
     return _Chances(-np.expm1(-rate * exposures), weights, cases.chance(model._rate))
@@ -57,7 +57,7 @@ def _chances_of(model: Model) -> _Chances:
 class Epidemic:
     """The answers for `SIR`, `SEIR` or `Compartments` with at most one measure."""
 
-    def __init__(self, setting: Setting, point: Scenario) -> None:
+    def __init__(self, setting: KnownDegrees, point: Scenario) -> None:
         model, measures = point.model, point.measures
         quarantine = point.measure(Quarantine) if len(measures) == 1 else None
         self._people = setting.people(None if quarantine else only_measure(measures))

@@ -24,7 +24,7 @@ _ALIKE = np.ones(1)
 
 
 @dataclass(frozen=True, eq=False)
-class Cases:
+class CaseKinds:
     """The arrays are over the nodes, or of length 1 where all nodes are alike."""
 
     illnesses: list[Illness]
@@ -33,7 +33,7 @@ class Cases:
     infectiousness: Floats
 
     @classmethod
-    def of(cls, model: Model, network: Network | None = None) -> "Cases":
+    def of(cls, model: Model, network: Network | None = None) -> "CaseKinds":
         if not model._has(Feature.OWN_RULES):
             return cls([Illness.lasting(model._infectious)], np.zeros(1, int), _ALIKE, _ALIKE)
         disease = model._disease

@@ -20,7 +20,7 @@ from ...models.measures import Quarantine
 from ...models.parameters import scalar
 from ...models.periods import Fixed, Period, as_delay, as_period, mean_of
 from ...models.spreading import SEIR, SIR
-from ..generating import Contacts
+from ..generating import OnwardContacts
 from ..tables import finite_table
 from .periods import share_beyond, upper_end
 
@@ -140,7 +140,7 @@ def chance_of_isolation(timeline: Timeline) -> float:
 
 
 def reproduction_under_tracing(
-    timeline: Timeline, later: Contacts, detection: float, tracing: float
+    timeline: Timeline, later: OnwardContacts, detection: float, tracing: float
 ) -> float:
     """The factor by which cases multiply in a generation, if quarantine is for good.
 
@@ -196,7 +196,7 @@ def _births(
     return _convolved(since_onset, latent)[: lattice.n_ages]
 
 
-def _slope_of(later: Contacts) -> Callable[[Floats], Floats]:
+def _slope_of(later: OnwardContacts) -> Callable[[Floats], Floats]:
     """From rising values of e to the mean of G1'(1 - e) between each and the next."""
     from scipy.interpolate import CubicSpline
 

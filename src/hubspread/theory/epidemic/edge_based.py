@@ -13,7 +13,7 @@ from ...models.parameters import scalar
 from ...models.periods import Exponential, as_period, mean_of
 from ...models.spreading import SIR
 from ..arguments import Result, as_degrees, for_each_network, over_grid
-from ..generating import ContactLaws, Contacts, population
+from ..generating import ContactLaws, OnwardContacts, population
 from ..setting import grid_for
 
 _FEWEST_CASES = 1e-15
@@ -77,7 +77,7 @@ def _solve(people: ContactLaws, rate: float, start: float, times: Floats) -> Flo
     """Time is in infectious periods. The unknown is 1 - theta, which keeps its digits early on."""
     from scipy.integrate import solve_ivp
 
-    def infected(contacts: Contacts, passed: float) -> float:
+    def infected(contacts: OnwardContacts, passed: float) -> float:
         return start + (1 - start) * contacts.some(min(1.0, max(0.0, passed)))
 
     def change(_time: float, state: Floats) -> list[float]:

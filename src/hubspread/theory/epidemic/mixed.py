@@ -19,7 +19,7 @@ from ...base.errors import NoFormulaError
 from ...models.grid import Scenario
 from ...networks.network import Network
 from ..branching import Sizes
-from .cases import Cases
+from .cases import CaseKinds
 from .paths import escaping_vaccination
 
 _MOST_SUSCEPTIBILITIES, _MOST_SENDERS = 100, 200
@@ -29,7 +29,7 @@ class MixedEpidemic:
     """The answers for `Compartments` with `PerNode`, on a network without weights or direction."""
 
     def __init__(self, network: Network | None, point: Scenario) -> None:
-        cases = Cases.of(point.model, network)
+        cases = CaseKinds.of(point.model, network)
         assert network is not None
         left = escaping_vaccination(network, point)
         kinds, strengths, susceptibility, degrees = np.broadcast_arrays(

@@ -30,7 +30,7 @@ from ..arguments import warn_if_weekly
 from ..roots import falling_root
 from ..setting import only_measure
 from ..vaccination import unvaccinated
-from .cases import Cases
+from .cases import CaseKinds
 from .timed import SampledPaths, sample_paths
 
 _FASTEST = 1e25
@@ -87,7 +87,7 @@ class TimedPaths:
         kept, key = _SAMPLES.setdefault(self.contacts, {}), (disease, point.measures)
         if key not in kept:
             left = escaping_vaccination(network, point)
-            kept[key] = sample_paths(self.contacts, Cases.of(disease, network), left)
+            kept[key] = sample_paths(self.contacts, CaseKinds.of(disease, network), left)
         return kept[key]
 
 
@@ -127,7 +127,7 @@ class Paths:
 
     def _chances(self, model: Model) -> Callable[[float], Floats]:
         """From the disease's rate to T(i, j) on every link."""
-        cases = Cases.of(model, self._network)
+        cases = CaseKinds.of(model, self._network)
         if model._has(Feature.OWN_RULES):
             groups = self._grouped(cases)
         else:
@@ -142,7 +142,7 @@ class Paths:
 
         return chances
 
-    def _grouped(self, cases: Cases) -> list[_Links]:
+    def _grouped(self, cases: CaseKinds) -> list[_Links]:
         def at(values: Array, nodes: Array) -> Array:
             return np.broadcast_to(values, self._network.n_nodes)[nodes]
 

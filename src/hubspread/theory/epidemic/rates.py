@@ -15,7 +15,7 @@ from ..arguments import Result, as_degrees, as_given, for_each_network, labelled
 from ..generating import population
 from ..roots import falling_root
 from ..setting import grid_for
-from .cases import Cases
+from .cases import CaseKinds
 from .paths import always_above, paths_of
 from .periods import log_laplace
 
@@ -39,7 +39,7 @@ def transmissibility(model: SIR | SEIR | SIS | Compartments) -> Result:
     def formula(point: Scenario) -> float:
         if any(point.model._attributes()):
             raise NoFormulaError("The disease varies by node, so it has no single transmissibility")
-        return Cases.of(point.model).chance(point.model._rate)
+        return CaseKinds.of(point.model).chance(point.model._rate)
 
     grid = grid_for("transmissibility", model, None, SIR, SEIR, SIS, Compartments)
     return over_grid("transmissibility", grid, formula)
@@ -120,7 +120,7 @@ def rate_for(
 
 
 def _rate(onward: float, target: float, model: Model) -> float:
-    cases = Cases.of(model)
+    cases = CaseKinds.of(model)
     if target == 0:
         return 0.0
     if math.isinf(onward):

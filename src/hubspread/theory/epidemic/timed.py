@@ -18,7 +18,7 @@ import numpy as np
 
 from ...base.arrays import Array, Floats, Integers
 from ...networks.contacts import Contacts
-from .cases import Cases
+from .cases import CaseKinds
 from .illness import Spells, stratified
 
 _PATHS = 1_500_000  # of two links, in the sample
@@ -100,7 +100,7 @@ class Exposures:
         return np.asarray(sources.astype(np.int64) << 32 | targets)
 
 
-def sample_paths(contacts: Contacts, cases: Cases, unvaccinated: Floats) -> SampledPaths:
+def sample_paths(contacts: Contacts, cases: CaseKinds, unvaccinated: Floats) -> SampledPaths:
     exposures, rng = Exposures(contacts), np.random.default_rng(0)
     if not exposures.totals.any():
         return SampledPaths(np.ones(1), np.ones(1), np.zeros(1), np.zeros((1, 1)))

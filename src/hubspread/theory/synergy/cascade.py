@@ -15,7 +15,7 @@ from ...base.arrays import Floats
 from ...base.errors import NoFormulaError
 from ..branching import Branching
 from ..exposures import MOST_EXPOSURES, infection, terms
-from ..generating import ContactLaws, Contacts
+from ..generating import ContactLaws, OnwardContacts
 from ..roots import falling_root
 
 _LOG_ODDS = np.concatenate(
@@ -86,7 +86,7 @@ class Cascade:
             q = np.geomspace(q[max(at - 1, 0)], q[min(at + 2, len(q) - 1)], 97)
         return best
 
-    def _map(self, contacts: Contacts, transmissibility: float, q: float) -> float:
+    def _map(self, contacts: OnwardContacts, transmissibility: float, q: float) -> float:
         summed = terms(contacts, q, self.boosted, self.exposures)
         return min(1.0, infection(summed, transmissibility)[0])
 

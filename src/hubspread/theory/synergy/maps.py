@@ -9,17 +9,17 @@ from ...models.measures import Measures
 from ...models.parameters import Values, scalar
 from ...models.vaccinations import PriorVaccination
 from ..arguments import Result, for_each_network, over_grid, over_grid_and
-from ..setting import Setting, grid_for, only_vaccination
+from ..setting import KnownDegrees, grid_for, only_vaccination
 from .cascade import Cascade, cascade, detail_for
 
 
 def cascade_in(
-    setting: Setting, boosted: float, exposures: int, measure: PriorVaccination | None = None
+    setting: KnownDegrees, boosted: float, exposures: int, measure: PriorVaccination | None = None
 ) -> Cascade:
     return cascade(setting.people(measure, detail_for(exposures)), boosted, exposures)
 
 
-def cascade_at(setting: Setting, point: Scenario) -> tuple[Cascade, float]:
+def cascade_at(setting: KnownDegrees, point: Scenario) -> tuple[Cascade, float]:
     """The cascade of a grid point, and its transmissibility."""
     model = point.model
     assert isinstance(model, Synergy)
@@ -81,14 +81,14 @@ def edge_root(degrees: Any, model: Synergy, measure: Measures = None) -> Result:
     >>> hs.theory.synergy.edge_root(hs.Poisson(4), hs.Synergy(0.2, 0.9))
     0.0
     """
-    setting, grid = Setting.of(degrees), grid_for("edge_root", model, measure, Synergy)
+    setting, grid = KnownDegrees.of(degrees), grid_for("edge_root", model, measure, Synergy)
     return over_grid("edge_root", grid, lambda at: Cascade.edge_root(*cascade_at(setting, at)))
 
 
 def _over_q(
     name: str, formula: Any, degrees: Any, model: Synergy, measure: Measures, q: Values
 ) -> Result:
-    setting, grid = Setting.of(degrees), grid_for(name, model, measure, Synergy)
+    setting, grid = KnownDegrees.of(degrees), grid_for(name, model, measure, Synergy)
     return over_grid_and(
         name, grid, lambda at, q: formula(*cascade_at(setting, at), q), "q", q, checks.probability
     )

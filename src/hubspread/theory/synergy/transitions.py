@@ -14,7 +14,7 @@ from ...models.parameters import Values
 from ...models.spreading import DiscreteSIR
 from .. import branching
 from ..arguments import Result, as_degrees, for_each_network, over_grid, over_values
-from ..setting import Setting, grid_for
+from ..setting import KnownDegrees, grid_for
 from .cascade import Cascade, Jump
 from .maps import cascade_at, cascade_in
 from .onset import Exponents, check_exposures, exponents, has_exponents, onset_boost, tail_exponent
@@ -74,7 +74,7 @@ class _Onset(NamedTuple):
     cascade: Cascade
 
 
-def _onset(setting: Setting, boosted: float, exposures: int) -> _Onset:
+def _onset(setting: KnownDegrees, boosted: float, exposures: int) -> _Onset:
     """The series decides the kind, since a jump or the rise before one can be below rounding."""
     boost = onset_boost(setting.degrees, exposures)
     at_boost = math.isclose(boosted, boost, rel_tol=1e-9)
@@ -95,7 +95,7 @@ def _onset(setting: Setting, boosted: float, exposures: int) -> _Onset:
     return _Onset(kind, size, jumps[0].transmissibility if jumps else math.nan, cascade)
 
 
-def _over_boosts(name: str, setting: Setting, boosted: Any, exposures: Any) -> Result:
+def _over_boosts(name: str, setting: KnownDegrees, boosted: Any, exposures: Any) -> Result:
     return over_values(
         name,
         lambda boosted, exposures: getattr(_onset(setting, boosted, exposures), name),
@@ -144,7 +144,7 @@ def jump(degrees: Any, boosted: Values, exposures: int | Sequence[int] = 2) -> R
     >>> hs.theory.jump(hs.PowerLaw(3.5, k_min=4), [0.2, 0.5], exposures=3).values.round(4)
     array([0.    , 0.2341])
     """
-    return _over_boosts("jump", Setting.of(degrees), boosted, exposures)
+    return _over_boosts("jump", KnownDegrees.of(degrees), boosted, exposures)
 
 
 @for_each_network
@@ -157,7 +157,7 @@ def second_jump(degrees: Any, boosted: Values, exposures: int | Sequence[int] = 
     >>> round(hs.theory.synergy.second_jump(hs.PowerLaw(4.5, k_min=4), 0.8, exposures=3), 4)
     0.2039
     """
-    return _over_boosts("second_jump", Setting.of(degrees), boosted, exposures)
+    return _over_boosts("second_jump", KnownDegrees.of(degrees), boosted, exposures)
 
 
 def transition(degrees: Any, boosted: float, exposures: int = 2) -> Transition:
@@ -172,7 +172,7 @@ def transition(degrees: Any, boosted: float, exposures: int = 2) -> Transition:
     >>> found.kind, round(found.threshold, 4), round(found.second_jump, 4)
     ('double', 0.2029, 0.2039)
     """
-    setting, exposures = Setting.of(degrees, moment=3), check_exposures("exposures", exposures)
+    setting, exposures = KnownDegrees.of(degrees, moment=3), check_exposures("exposures", exposures)
     law = setting.degrees
     kind, size, second, cascade = _onset(setting, checks.probability("boosted", boosted), exposures)
     threshold = branching.threshold(cascade.people, 0.0)
@@ -215,7 +215,7 @@ def phase_diagram(degrees: Any, model: Synergy) -> "xarray.Dataset":
     """
     import xarray
 
-    setting, grid = Setting.of(degrees), grid_for("phase_diagram", model, None, Synergy)
+    setting, grid = KnownDegrees.of(degrees), grid_for("phase_diagram", model, None, Synergy)
     boosts = model.boosted, model.exposures
     early = Grid.of(DiscreteSIR(model.transmissibility))
     kinds = over_values(

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import Floats
-from .setting import Setting
+from .setting import FiniteDegrees
 
 _STEP = 0.05
 _N_SAMPLES = 2**15
@@ -38,7 +38,7 @@ class Curve:
         u, scaled so that 1 - theta tends to exp(rho u) at early times.
     """
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: FiniteDegrees) -> None:
         from scipy.interpolate import CubicSpline
 
         self.setting = setting

@@ -4,21 +4,21 @@ import numpy as np
 
 from ...base.arrays import Floats
 from .curve import SCORES, Curve
-from .setting import Setting
+from .setting import FiniteDegrees
 from .walk import Walk
 
 _SIZES_AT_ONCE = 4096
 _LAST_SHAPE = 1000  # the gamma law is slow to invert, and has little weight beyond this size
 
 
-class Forecast:
+class TimeForecast:
     """At large sizes the walk tends to the exponential beginning of the shifted curve.
 
     So the walk plus the curve's lag behind that beginning is the walk at small sizes and the
     shifted curve at large ones, with no point of hand-over to choose.
     """
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: FiniteDegrees) -> None:
         self._curve = Curve(setting)
         self._walk = Walk(setting, self._curve)
 

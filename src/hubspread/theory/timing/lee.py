@@ -13,8 +13,8 @@ from ...models.spreading import SI
 from ...networks.degrees import PowerLaw
 from ..arguments import Result, for_each_network, labelled
 from ..tables import is_unbounded
-from .forecast import Forecast
-from .setting import Question, Setting, checked_sizes, checked_times, over_rates
+from .forecast import TimeForecast
+from .setting import FiniteDegrees, Question, checked_sizes, checked_times, over_rates
 
 START_SIZE = 100
 _N_POINTS = 2000
@@ -104,7 +104,7 @@ def exponential_law(
     setting, start = _bounded(question), checks.whole("start_size", start_size)
     lead = 0.0
     if start_time is None:
-        lead = question.where_reached(Forecast(setting).mean, [start])[0]
+        lead = question.where_reached(TimeForecast(setting).mean, [start])[0]
     else:
         moments = moments - checks.non_negative("start_time", start_time)
 
@@ -154,7 +154,7 @@ def time_since(question: Question, start: int, sizes: Floats, method: str) -> Fl
     return np.asarray(np.interp(np.log(sizes), np.log(grid), times, left=np.nan))
 
 
-def _volume(setting: Setting, sizes: Floats, method: str) -> Floats:
+def _volume(setting: FiniteDegrees, sizes: Floats, method: str) -> Floats:
     def ends_used(exposure: Floats) -> Floats:
         return np.asarray(-np.expm1(-np.outer(exposure, setting.degrees)) @ setting.ends)
 
@@ -165,7 +165,7 @@ def _volume(setting: Setting, sizes: Floats, method: str) -> Floats:
     return np.asarray(setting.n_ends * (logs[0] - logs[1:]))
 
 
-def _exposure(setting: Setting, sizes: Floats) -> Floats:
+def _exposure(setting: FiniteDegrees, sizes: Floats) -> Floats:
     """The y for which n(k|I) = N p_k exp(-k y), which solves Eqs. D1 and D2 for large N."""
     from scipy.interpolate import CubicSpline
 
@@ -201,7 +201,7 @@ def _largest_degree(question: Question) -> float:
     return question.setting.largest_degree
 
 
-def _bounded(question: Question) -> Setting:
+def _bounded(question: Question) -> FiniteDegrees:
     if is_unbounded(question.law):
         raise NoFormulaError(
             f"degrees is {question.law}, and the paper's theory needs a largest degree",

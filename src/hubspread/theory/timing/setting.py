@@ -21,7 +21,7 @@ from ..tables import finite_table
 _MOST_NODES = 10**15
 
 
-class Setting:
+class FiniteDegrees:
     """A degree distribution on ``n_nodes`` nodes, cut below ``n_nodes`` as a random network is.
 
     Attributes
@@ -78,7 +78,7 @@ class Question:
         self.n_nodes = checks.whole("n_nodes", n_nodes)
         if self.n_nodes > _MOST_NODES:
             raise InputError(f"n_nodes is {checks.shown(n_nodes)}; give at most {_MOST_NODES:.0e}.")
-        self.setting = Setting(self.law, self.n_nodes)
+        self.setting = FiniteDegrees(self.law, self.n_nodes)
         self.largest_size = np.floor(self.setting.giant * self.n_nodes * (1 + 1e-14) + 0.25)
         if network is not None and network.n_nodes == self.n_nodes:
             self._heed_components(int(np.bincount(network._components).max()))

@@ -10,7 +10,7 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...models.spreading import SI
 from ..arguments import Result, for_each_network
-from .forecast import Forecast
+from .forecast import TimeForecast
 from .lee import START_SIZE, time_since
 from .setting import Question, checked_axis, checked_sizes, checked_times, over_rates
 
@@ -78,7 +78,7 @@ def mean_infection_time(
         )
     question, (asked, axes) = Question(degrees, n_nodes), checked_sizes(sizes)
     if method == "branching":
-        times = question.where_reached(Forecast(question.setting).mean, asked)
+        times = question.where_reached(TimeForecast(question.setting).mean, asked)
         return over_rates("mean_infection_time", model, lambda rate: times / rate, axes)
 
     if start_size is None:
@@ -87,7 +87,7 @@ def mean_infection_time(
     times = question.where_reached(lambda to: time_since(question, start, to, method), asked)
     offset = 0.0 if start_time is None else checks.non_negative("start_time", start_time)
     if start_time is None:
-        times += question.where_reached(Forecast(question.setting).mean, [start])
+        times += question.where_reached(TimeForecast(question.setting).mean, [start])
     return over_rates("mean_infection_time", model, lambda rate: offset + times / rate, axes)
 
 
@@ -102,7 +102,7 @@ def infection_time_sd(
     curve at rate 1. Arguments and result are as in `mean_infection_time`.
     """
     question, (asked, axes) = Question(degrees, n_nodes), checked_sizes(sizes)
-    spread = question.where_reached(Forecast(question.setting).sd, asked)
+    spread = question.where_reached(TimeForecast(question.setting).sd, asked)
     return over_rates("infection_time_sd", model, lambda rate: spread / rate, axes)
 
 
@@ -135,7 +135,7 @@ def infection_time_quantiles(
     """
     question, (asked, axes) = Question(degrees, n_nodes), checked_sizes(sizes)
     levels, level_axes = checked_axis("quantiles", quantiles, _checked_level, "quantile")
-    forecast = Forecast(question.setting)
+    forecast = TimeForecast(question.setting)
     times = question.where_reached(lambda to: forecast.quantiles(to, levels), asked)
     return over_rates("infection_time", model, lambda rate: times / rate, {**axes, **level_axes})
 
@@ -151,7 +151,7 @@ def size_distribution(
     """
     question, (asked, axes) = Question(degrees, n_nodes), checked_sizes(sizes)
     moments, time_axes = checked_times(times)
-    forecast = Forecast(question.setting)
+    forecast = TimeForecast(question.setting)
 
     def at_rate(rate: float) -> Floats:
         reached, passed = (

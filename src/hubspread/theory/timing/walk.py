@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from .curve import Curve
-from .setting import Setting
+from .setting import FiniteDegrees
 
 _N_STEPS = 512
 _N_VARIANCE_STEPS = 128
@@ -20,7 +20,7 @@ _WIDEST_BOUNDARY = 2048
 class Walk:
     """The mean and variance of the time to each size, while susceptibles are plentiful."""
 
-    def __init__(self, setting: Setting, curve: Curve) -> None:
+    def __init__(self, setting: FiniteDegrees, curve: Curve) -> None:
         from scipy.interpolate import CubicSpline
 
         n_later = math.ceil(8 * math.log(2 + setting.n_nodes / _N_STEPS)) + 40
@@ -53,7 +53,7 @@ class Walk:
         return np.asarray(np.exp(logs) / self._unsettled[0])
 
 
-def _mean_times(setting: Setting, curve: Curve, later: Floats) -> Floats:
+def _mean_times(setting: FiniteDegrees, curve: Curve, later: Floats) -> Floats:
     """The mean time to sizes 1 to `_N_STEPS`, then to ``later``.
 
     Let P_n(s) be the mean of s^B over living walks at size n, and a_n the chance of dying at
@@ -87,14 +87,14 @@ def _mean_times(setting: Setting, curve: Curve, later: Floats) -> Floats:
     return np.array([*times, *(times[-1] + beyond)])
 
 
-def _first_steps(setting: Setting, width: int) -> tuple[Floats, Floats]:
+def _first_steps(setting: FiniteDegrees, width: int) -> tuple[Floats, Floats]:
     """The chances that the index case has 0, 1, ... links, and that a later case has 1, 2, ..."""
     low = setting.exact_degrees <= width
     first = np.bincount(setting.exact_degrees[low].astype(int), setting.exact_nodes[low], width + 1)
     return first[:-1].astype(np.float64), (first * np.arange(width + 1))[1:] / setting.mean_degree
 
 
-def _deaths(setting: Setting) -> Floats:
+def _deaths(setting: FiniteDegrees) -> Floats:
     """The chance that a walk dies at size 1, 2, ..., leaving out an isolated index case."""
     boundary, onward = _first_steps(setting, _N_STEPS)
     deaths = np.zeros(_N_STEPS)
@@ -105,7 +105,7 @@ def _deaths(setting: Setting) -> Floats:
     return deaths
 
 
-def _variances(setting: Setting, means: Floats) -> Floats:
+def _variances(setting: FiniteDegrees, means: Floats) -> Floats:
     """The variance of the time to sizes 1, 2, ..., from its moments at each value of B."""
     width = _WIDEST_BOUNDARY
     first, onward = _first_steps(setting, width)

@@ -5,7 +5,7 @@ from typing import Any
 from ...base import checks
 from ...base.errors import ArgumentError
 from ...base.spelling import option
-from ...engines.site import features_of
+from ...engines.prepared import features_of
 from ...models.features import Feature
 from ...networks.timeline import TimedNetwork
 from ...networks.weekdays import A_MONDAY

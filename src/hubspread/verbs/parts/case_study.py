@@ -103,7 +103,7 @@ class Counting:
     def cases(self, block: Block, values: Mapping[str, Floats], row: int) -> Array:
         """The true count of each run in each interval."""
         block, scenario = self.setting(block, values, row)
-        features = block.site.features | start_features(self.start) | scenario.features
+        features = block.prepared.features | start_features(self.start) | scenario.features
         engine, columns = choose(Output.CENSUS, features), self.present or [CASES]
         times, n_runs = self.edges - block.began, len(block.runs)
         begun = times >= 0

@@ -67,22 +67,24 @@ class Problem:
         """The fields of a chain that follow from the unknowns."""
         points = np.tile(point, (len(_PLACES), 1))
         points[:, list(self.drawn.values())] = _PLACES[:, None]
-        values, paths, site = self.prior.values(points), self.prior.paths, block.built
+        values, paths, prepared = self.prior.values(points), self.prior.paths, block.built
         rate = next((name for name, path in paths.items() if path == RATE), "")
         rates = values[rate] if rate else np.array([self.prior.scenario.model._rate])
         reportings = values.get("reporting", np.array([self.reporting], np.float64))
         at_rate_one = paths | {rate: RATE}, values | {rate: np.ones(1)}
         scenario = scenario_at(self.prior.scenario, *at_rate_one, 0)
-        rules, codes = lower_disease(scenario.model, site.network), state_codes(scenario.model)
+        rules, codes = lower_disease(scenario.model, prepared.network), state_codes(scenario.model)
         is_listed = np.zeros(census_width(scenario.model), np.uint8)
         is_listed[[codes[name] for name in self.listed_states]] = True
-        susceptibility = float(rules.susceptibility.sum() or site.n_nodes)
+        susceptibility = float(rules.susceptibility.sum() or prepared.n_nodes)
         times = *self.began, self.cases.today, float(mean_course(self.prior.scenario.model))
         evidence = Evidence(is_listed, *times, susceptibility, _PLACES, rates, reportings)
         measures, members = block.workspace.remembered(
             "known measures",
-            (site, scenario.controls),
-            lambda: lower_known_measures(site, scenario.controls, self.cases.nodes, self.day_zero),
+            (prepared, scenario.controls),
+            lambda: lower_known_measures(
+                prepared, scenario.controls, self.cases.nodes, self.day_zero
+            ),
         )
         return {"rules": rules, "measures": measures, "evidence": evidence, "members": members}
 

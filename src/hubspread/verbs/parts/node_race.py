@@ -17,7 +17,7 @@ from ...engines.block import Arrays, Block
 from ...engines.choosing.proposals import propose, ways_for
 from ...engines.choosing.question import WORK, NodeQuestion
 from ...engines.engine import Output
-from ...engines.site import Site
+from ...engines.prepared import PreparedNetwork
 from ...kernels.batch import INFECTED, REINFECTIONS
 from ...models.grid import Scenario
 from ...models.starts import RandomNodes
@@ -55,7 +55,7 @@ class NodeStudy:
         question, n = self.question, self.question.n
         if nodes is not None:
             yield block, *question.setting(block.built, nodes)
-        elif len(question.order) < block.site.n_nodes:
+        elif len(question.order) < block.prepared.n_nodes:
             for run in block.runs:
                 drawn = np.random.default_rng([int(block.key), run]).choice(
                     question.order, n, False
@@ -81,7 +81,7 @@ class NodeStudy:
 @dataclass
 class NodeRace:
     ensemble: Ensemble
-    site: Site
+    prepared: PreparedNetwork
     question: NodeQuestion
     name: str  # of its steps in a checkpoint
 
@@ -105,10 +105,13 @@ class NodeRace:
         """Of the proposals, the best-connected, and the best of all sets of the likeliest nodes."""
         question, n = self.question, self.question.n
         made = self._each(
-            partial(propose, question), "proposals", len(ways_for(self.site, question))
+            partial(propose, question), "proposals", len(ways_for(self.prepared, question))
         )
         lists = [nodes for arrays in made for nodes in arrays["lists"]]
-        lists += [question.order[:n], question.best(self.site.network.degrees, n, np.empty(0, int))]
+        lists += [
+            question.order[:n],
+            question.best(self.prepared.network.degrees, n, np.empty(0, int)),
+        ]
         likely = list(dict.fromkeys([*np.transpose(lists).ravel(), *question.order[:_MOST_SETS]]))
         size, most = n, min(_MOST_SETS, WORK / _RUNS_FOR_A_SET / self.work_of_a_run[0])
         while size < len(likely) and math.comb(size + 1, n) <= most:

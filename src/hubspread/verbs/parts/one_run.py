@@ -19,7 +19,7 @@ from ...engines.block import Block, Workspace
 from ...engines.engine import Output
 from ...engines.lanes.choice import features_in, plan_lanes
 from ...engines.paths import courses_of
-from ...engines.site import open_site, runs_key
+from ...engines.prepared import prepare_network, runs_key
 from ...engines.table import check_question, choose
 from ...engines.translation import state_codes
 from ...kernels import batch as tally
@@ -88,8 +88,8 @@ def _make(
 ) -> tuple[Outbreak, int]:
     seed, number, run, lanes = run_of_seed(own_seed)
     lanes = lanes and plan_lanes(source, [scenario], Output.TRACES) is not None
-    site, key = open_site(source, seed, number), runs_key(seed, number)
-    block = Block(site, key, range(run, run + 1), Workspace(workspace.stop), lanes)
+    prepared, key = prepare_network(source, seed, number), runs_key(seed, number)
+    block = Block(prepared, key, range(run, run + 1), Workspace(workspace.stop), lanes)
     # Lanes are chosen as for the run without a measure, which a measure must not redraw.
     plain = features_in(block, Output.TIMING, [Scenario(scenario.model, ())], start)[0]
     features, has_clock = plain | scenario.features, Feature.CONTINUOUS_TIME in scenario.features

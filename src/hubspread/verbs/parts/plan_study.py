@@ -54,7 +54,7 @@ class PlanStudy:
 
     def _scenario(self, block: Block, scenario: Scenario) -> Arrays:
         in_detail, n_runs = bool(self.counted or self.groups), len(block.runs)
-        features = block.site.features | start_features(self.start) | scenario.features
+        features = block.prepared.features | start_features(self.start) | scenario.features
         features |= Feature.BREAKDOWN if in_detail or self.n_layers else PLAIN
         engine, model = choose(self.output, features), scenario.model
         if self.output is Output.TALLIES:

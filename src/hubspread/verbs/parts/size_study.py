@@ -13,8 +13,8 @@ from ...engines.beginning import Start, is_random
 from ...engines.block import Arrays, Block
 from ...engines.engine import Output
 from ...engines.lanes.choice import features_in
+from ...engines.prepared import features_of
 from ...engines.present import Present
-from ...engines.site import features_of
 from ...engines.table import can_give, choose
 from ...kernels import batch as tally
 from ...kernels.histogram import bin_edges

@@ -11,8 +11,8 @@ import xarray as xr
 
 from ...base.errors import ArgumentError, InputError
 from ...base.spelling import option
+from ...engines.prepared import as_source, runs_key
 from ...engines.present import Present, samples_of
-from ...engines.site import as_source, runs_key
 from ...models.features import Feature
 from ...models.starts import Today
 from ...networks.labels import find_labels

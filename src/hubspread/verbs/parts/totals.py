@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...engines.block import Arrays
-from ...engines.site import layer_names
+from ...engines.prepared import layer_names
 from ...kernels import batch as tally
 from ...models.features import Feature
 from ...models.grid import Scenario

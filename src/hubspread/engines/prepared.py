@@ -30,7 +30,7 @@ _Value = TypeVar("_Value")
 
 
 @dataclass(eq=False)
-class Site:
+class PreparedNetwork:
     """A built network."""
 
     network: Network
@@ -107,7 +107,7 @@ class Site:
 
 
 @dataclass(eq=False)
-class LazySite:
+class LazyNetwork:
     """A network that is never built: how many nodes have each degree."""
 
     degrees: Integers
@@ -169,17 +169,19 @@ def expected_links(source: Network | RandomNetwork) -> float:
     return source.n_nodes * source.degree_distribution().mean / 2
 
 
-def open_site(source: Network | RandomNetwork, seed: int, number: int) -> Site | LazySite:
+def prepare_network(
+    source: Network | RandomNetwork, seed: int, number: int
+) -> PreparedNetwork | LazyNetwork:
     """Network ``number`` of an ensemble. The first is what ``source.sample(seed)`` draws."""
     if isinstance(source, Network):
-        return Site(source)
+        return PreparedNetwork(source)
     own_seed = int(stream_key(seed, _NETWORKS, number)) if number else seed
     if isinstance(source, ConfigurationModel) and is_lazy(source):
-        return LazySite(*source._degree_counts(own_seed))
+        return LazyNetwork(*source._degree_counts(own_seed))
     if not isinstance(source, DrawnNetwork):
-        return Site(source.sample(seed=own_seed))
+        return PreparedNetwork(source.sample(seed=own_seed))
     network = source.sample(seed + number if source._n_listed else own_seed)
-    return Site(_starting(network, source._start_time))
+    return PreparedNetwork(_starting(network, source._start_time))
 
 
 def runs_key(seed: int, number: int) -> np.uint64:
