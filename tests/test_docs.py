@@ -25,9 +25,9 @@ PAGES = [
 BLOCK = re.compile(r"^( *)```(python|sh)\b[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 
 
-def run_examples(text, name):
+def run_examples(text, name, namespace=None):
     """Run one page's blocks in order, in one namespace."""
-    namespace = {"__name__": "__example__"}
+    namespace = namespace or {"__name__": "__example__"}
     for block in BLOCK.finditer(text):
         code = textwrap.dedent(block[3])
         if block[2] == "python":
@@ -56,14 +56,14 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 def follow(page, capsys):
     """Do what a tutorial says, and count the quotations of output. " ..." ends a cut line."""
-    printed, quoted = "", 0
+    printed, quoted, namespace = "", 0, {"__name__": "__example__"}
     text = page.read_text(encoding="utf-8")
     for block in re.finditer(r'(?ms)^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text):
         language, file, body = block.groups()
         if file:
             Path(file).write_text(body, encoding="utf-8")
         elif language in ("sh", "python"):
-            run_examples(block[0], str(page))
+            run_examples(block[0], str(page), namespace)
             plt.close("all")
             printed, warned = capsys.readouterr()
             assert "Warning" not in warned

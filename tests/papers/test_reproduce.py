@@ -25,11 +25,11 @@ FIGURES = [(paper.name, figure.name) for paper, figure in choose()]
 def small(monkeypatch):
     few = 3, 40
     plans = {
-        lee: lee.ensembles.Plan((1000, 10_000), (4, 150), few, few, (3, 400), few),
-        hasegawa: hasegawa.ensembles.Plan(
+        lee: lee.ensembles.LeeScale((1000, 10_000), (4, 150), few, few, (3, 400), few),
+        hasegawa: hasegawa.ensembles.HasegawaScale(
             (300, 1000, 3000), few, (few,) * 3, few, few, few, (3, 2), few, 20, 3
         ),
-        baek: baek.ensembles.Plan(
+        baek: baek.ensembles.BaekScale(
             40, 10**4, {0.01: 200, 0.04: 200}, {a: {1000: 300, 10**4: 300} for a in (2.5, 3.5)}
         ),
     }

@@ -102,6 +102,9 @@ def _told(measure: Any) -> str:
 def _aside(measure: Any, name: str, value: Any) -> str:
     if name == "end" and isinstance(measure.begin, AfterCases):
         return f"for {in_words(value, days)}"
+    if name == "leak" and isinstance(value, Mapping):
+        shares = [f"{_value(name, x)} in {shortened(layer)}" for layer, x in value.items()]
+        return f"contact goes on at {listed(shares)}, and nowhere else"
     if name == "tracing" and isinstance(measure, Capacity):
         return f"the tracing of {in_words(value)} cases"
     return _ASIDES[name].format(_value(name, value))

@@ -1,13 +1,12 @@
 """The report's own figures. Each draws a table of plain columns, which the page offers as CSV."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..base.text import shortened
+from ..base.text import printable, shortened
 from ..base.words import percent
 from . import style
 from .style import Look, as_label, series
@@ -31,7 +30,8 @@ def plan_bars(
     ax.axvline(risk, color=style.GREY, linestyle=":", linewidth=1.2, zorder=0)
     ground = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
     for row, name, cost, high in zip(rows, table["plan"], costs, table["high"], strict=True):
-        name = textwrap.shorten(shortened(name), 52, placeholder="\N{HORIZONTAL ELLIPSIS}")
+        if len(name := printable(str(name))) > 52:  # plans from one list differ in their endings
+            name = f"{name[:27]}\N{HORIZONTAL ELLIPSIS}{name[-24:]}"
         ax.text(0, row - 0.22, name, va="bottom", parse_math=False, bbox=ground)
         ax.annotate(
             cost,

@@ -20,7 +20,7 @@ LAZY_NOTE = (
 )
 
 
-class BaekEffort(NamedTuple):
+class BaekScale(NamedTuple):
     small_outbreaks: int  # of Fig. S1; too cheap for a checkpoint or an estimate
     collapse_nodes: int
     collapse_runs: dict[float, int]  # by distance
@@ -29,7 +29,7 @@ class BaekEffort(NamedTuple):
 
 _SIZES = 10**3, 10**4, 10**5, 10**6, 10**7
 PLANS = {
-    "quick": BaekEffort(
+    "quick": BaekScale(
         200,
         10**6,
         {0.01: 400, 0.04: 100},
@@ -38,7 +38,7 @@ PLANS = {
             3.5: dict.fromkeys(_SIZES[:-1], 200_000),
         },
     ),
-    "standard": BaekEffort(
+    "standard": BaekScale(
         1000,
         PAPER_NODES,
         {0.01: 2000, 0.04: 200},
@@ -47,7 +47,7 @@ PLANS = {
             3.5: dict.fromkeys(_SIZES, 10**6),
         },
     ),
-    "paper": BaekEffort(
+    "paper": BaekScale(
         1000,
         PAPER_NODES,
         dict.fromkeys(DISTANCES, 10**5),

@@ -33,7 +33,7 @@ STOPPED_NOTE = (
 _AS_PUBLISHED = {"major": 0.01, "major_by": "removed"}
 
 
-class HasegawaEffort(NamedTuple):
+class HasegawaScale(NamedTuple):
     """Pairs are the number of networks and the runs on each. A sweep covers all index cases."""
 
     n_nodes: tuple[int, int, int]  # figures of one network size take the middle one
@@ -50,7 +50,7 @@ class HasegawaEffort(NamedTuple):
 
 _FULL = 100, 1000
 PLANS = {
-    "quick": HasegawaEffort(
+    "quick": HasegawaScale(
         n_nodes=(10**3, 10**4, 10**5),
         smallest=(20, 100),
         stretches=((20, 200), (20, 100), (20, 20)),
@@ -62,7 +62,7 @@ PLANS = {
         real_runs=100,
         real_sweeps=10,
     ),
-    "standard": HasegawaEffort(
+    "standard": HasegawaScale(
         n_nodes=(10**4, 10**5, 10**6),
         smallest=(20, 100),
         stretches=((100, 250), (100, 40), (50, 2)),
@@ -74,7 +74,7 @@ PLANS = {
         real_runs=600,
         real_sweeps=25,
     ),
-    "paper": HasegawaEffort(
+    "paper": HasegawaScale(
         (10**4, 10**5, 10**6), _FULL, (_FULL,) * 3, _FULL, _FULL, _FULL, _FULL, _FULL, 10**5, 10**5
     ),
 }

@@ -23,7 +23,7 @@ _TIMES = (
 )
 
 
-class LeeEffort(NamedTuple):
+class LeeScale(NamedTuple):
     """Pairs are the number of networks and the runs on each."""
 
     n_nodes: tuple[int, ...]  # rising; figures of one network size take the last
@@ -36,9 +36,9 @@ class LeeEffort(NamedTuple):
 
 _FULL = 200, 100
 PLANS = {
-    "quick": LeeEffort((10**3, 10**4, 10**5), (20, 100), (20, 25), (20, 50), (30, 100), (20, 500)),
-    "standard": LeeEffort((10**4, 10**5, 10**6), (30, 100), (20, 50), (20, 100), _FULL, (20, 5000)),
-    "paper": LeeEffort((10**4, 10**5, 10**6), _FULL, _FULL, _FULL, _FULL, (200, 1000)),
+    "quick": LeeScale((10**3, 10**4, 10**5), (20, 100), (20, 25), (20, 50), (30, 100), (20, 500)),
+    "standard": LeeScale((10**4, 10**5, 10**6), (30, 100), (20, 50), (20, 100), _FULL, (20, 5000)),
+    "paper": LeeScale((10**4, 10**5, 10**6), _FULL, _FULL, _FULL, _FULL, (200, 1000)),
 }
 
 
