@@ -24,9 +24,12 @@ def assert_reports(folder, **environment):
     assert "how soon?" in (folder / "report.html").read_text()
 
 
-def test_the_last_commit_installs_and_reports(tmp_path):
+def test_the_last_commit_installs_with_its_data_files(tmp_path):
     assert (install(tmp_path, f"git+{PROJECT.as_uri()}") / "py.typed").exists()
-    assert_reports(tmp_path)
+    command = "theory", "poisson:mean=4", "--disease", "example:flu", "--r0", "2"
+    assert b"R0" in subprocess.check_output(
+        [tmp_path / "env/bin/hubspread", *command], cwd=tmp_path
+    )
 
 
 def test_a_wheel_reports_where_no_cache_can_be_written(tmp_path):
