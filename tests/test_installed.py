@@ -1,7 +1,6 @@
 """The package as users install it. These tests download packages: run `make install-test`."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,8 +12,9 @@ PROJECT = Path(__file__).parents[1]
 
 
 def install(folder, requirement):
-    subprocess.check_call([sys.executable, "-m", "venv", folder / "env"])
-    subprocess.check_call([folder / "env/bin/pip", "install", "--quiet", requirement], cwd=folder)
+    uv, python = [sys.executable, "-m", "uv", "--quiet"], folder / "env/bin/python"
+    subprocess.check_call([*uv, "venv", "--python", sys.executable, folder / "env"])
+    subprocess.check_call([*uv, "pip", "install", "--python", python, requirement], cwd=folder)
     return next(folder.glob("env/lib/*/site-packages/hubspread"))
 
 
@@ -26,8 +26,8 @@ def assert_reports(folder, **environment):
 
 def test_the_last_commit_installs_with_its_data_files(tmp_path):
     assert (install(tmp_path, f"git+{PROJECT.as_uri()}") / "py.typed").exists()
-    command = "theory", "poisson:mean=4", "--disease", "example:flu", "--r0", "2"
-    assert b"R0" in subprocess.check_output(
+    command = "theory", "poisson:mean=8", "--disease", "example:flu", "--r0", "2"
+    assert b"reproduction number" in subprocess.check_output(
         [tmp_path / "env/bin/hubspread", *command], cwd=tmp_path
     )
 
@@ -36,9 +36,8 @@ def test_a_wheel_reports_where_no_cache_can_be_written(tmp_path):
     subprocess.check_call([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, PROJECT])
     package = install(tmp_path, next(tmp_path.glob("*.whl")))
     # Permissions do not bind root, so a file stands wherever a cache folder would go.
-    for cache in list(package.rglob("__pycache__")):
-        shutil.rmtree(cache)
-        cache.touch()
+    for marker in package.rglob("__init__.py"):
+        marker.with_name("__pycache__").touch()
     (tmp_path / "home").touch()
     assert_reports(tmp_path, HOME=str(tmp_path / "home"), XDG_CACHE_HOME=str(tmp_path / "home"))
     assert not list(tmp_path.rglob("*.nbi"))
