@@ -1,8 +1,8 @@
 """Compile a first report's kernels on two cores.
 
-Numba compiles one kernel at a time in a process. So while this process works on the first sections,
-a second one runs the later sections' verbs on a tiny network, which leaves their kernels in the
-disk cache.
+Numba compiles one kernel at a time in a process. So while this process works on the other sections,
+a second one runs the verbs of the section on measures on a tiny network, which leaves their kernels
+in the disk cache.
 """
 
 import os
@@ -53,16 +53,19 @@ def _start_partner(is_timed: bool) -> "subprocess.Popen[bytes] | None":
 
 
 def rehearse(is_timed: bool) -> None:
-    """What the sections on measures and on reinforcement need."""
-    edges = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 0)]
-    network, synergy = hs.Network.from_edges(edges), hs.Synergy(0.5, 0.5)
-    source = hs.Contacts.from_edges(edges, [0] * 6, [1] * 6, repeat=2) if is_timed else network
-    hs.outbreak_sizes(source, hs.SIR(1, 1), hs.Quarantine(1), **_SMALL)
-    if not is_timed:
-        hs.choose_nodes(hs.ErdosRenyi(40, 3), hs.SIR(1, 1), n=20, **_SMALL)
-    hs.outbreak_sizes(network, hs.DiscreteSIR([0.5, 1]), **_SMALL)
-    hs.outbreak_sizes(network, synergy, **_SMALL)
-    hs.theory.final_size(network, synergy)
+    """What the section on measures needs."""
+    edges, model = (
+        [(node, (node + step) % 40) for node in range(40) for step in (1, 7)],
+        hs.SIR(1, 1),
+    )
+    if is_timed:
+        contacts = hs.Contacts.from_edges(edges, [0] * len(edges), [1] * len(edges), repeat=2)
+        hs.outbreak_sizes(contacts, model, hs.Quarantine(1), **_SMALL)
+        return
+    network = hs.Network.from_edges(edges)
+    hs.outbreak_sizes(network, model, hs.Quarantine(1), **_SMALL)
+    hs.choose_nodes(network, model, n=20, **_SMALL)
+    hs.outbreak_sizes(network, hs.DiscreteSIR(0.5), hs.Quarantine(0.5), **_SMALL)
 
 
 if __name__ == "__main__":

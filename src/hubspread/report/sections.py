@@ -87,14 +87,15 @@ def make_sections(survey: Survey, announce: Callable[[str], object]) -> Report:
     # Runs that go on from today need other kernels than the rehearsal compiles.
     helping = nullcontext(lambda: None) if is_under_way else compiling_meanwhile(survey)
     with helping as wait_for_kernels, noting_warnings() as noted:
-        for number, (name, section) in enumerate(wanted.items(), 1):
+        for number, name in enumerate(sorted(wanted, key=_LEADING.__eq__), 1):  # that one last
+            section = wanted[name]
             announce(f"Simulating {section.topic} ({number} of {len(wanted)})")
             if name == _LEADING:
                 wait_for_kernels()
             sections[name] = section.word(survey, section.find(survey))
     cautions = [str(warning) for kind, warning in noted.items() if kind not in _ABOUT_THE_JOB]
     disease = disease_section(survey.from_today if isinstance(survey, CaseSurvey) else survey)
-    return Report(disease, _network(survey), sections, cautions)
+    return Report(disease, _network(survey), {name: sections[name] for name in wanted}, cautions)
 
 
 def _network(survey: Survey) -> Answer:
