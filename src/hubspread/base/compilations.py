@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _ONCE = (
-    "Compiling hubspread's kernels for this computer, which can take half a minute. This happens "
+    "Compiling hubspread's kernels for this computer, which can take up to a minute. This happens "
     "only once for each kernel."
 )
 _EVERY_TIME = (
-    "Compiling hubspread's kernels, which can take half a minute. No folder is writable to keep "
+    "Compiling hubspread's kernels, which can take up to a minute. No folder is writable to keep "
     "them in; set NUMBA_CACHE_DIR to one, and this happens only once."
 )
 _tellers: list[Callable[[str], object]] = []
