@@ -215,3 +215,15 @@ def test_values_that_are_typed_in_several_ways_are_one(tmp_path):
     network = hs.read_network(links, nodes=nodes)
     assert network.attributes["role"].tolist() == ["nurse"] * 4 + ["Doctor"]
     assert "'NURSE' was read as 'nurse'" in " ".join(network.notes)
+
+
+@pytest.mark.parametrize("heading", ["=cmd()", "Klasse 2b", "x/y"])
+def test_id_above_the_labels_makes_a_header_whatever_stands_beside_it(heading, tmp_path):
+    (tmp_path / "e.csv").write_text(
+        "source,target\n" + "".join(f"n{i},n{i + 1}\n" for i in range(29))
+    )
+    (tmp_path / "n.csv").write_text(
+        f"id,{heading}\n" + "".join(f"n{i},{'ab'[i % 2]}\n" for i in range(30))
+    )
+    network = hs.read_network(tmp_path / "e.csv", nodes=tmp_path / "n.csv")
+    assert network.attributes[heading].tolist() == list("ab" * 15)

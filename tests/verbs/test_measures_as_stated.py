@@ -126,6 +126,14 @@ def test_isolation_for_good_never_costs_less_than_a_shorter_one():
     np.testing.assert_allclose(6 * sizes.quarantine_time, [30, 7, 30])
 
 
+def test_isolation_for_good_does_not_look_cheap_by_ending_outbreaks_early():
+    plans = {str(days): [hs.SymptomTesting(1), hs.Isolation(days)] for days in (7, math.inf)}
+    compared = hs.compare_plans(hs.ErdosRenyi(200, 8), hs.SIR(0.15, 4), plans, runs=300, seed=1)
+    week, ever = compared.by_run.sel(outcome="person_time").values
+    assert ever.min() == pytest.approx(ever.max())  # one case, held until the longest run is over
+    assert ever.mean() > week.mean() > 7
+
+
 @pytest.mark.filterwarnings("ignore:.*cut short")
 @pytest.mark.parametrize("origin", [0, 5, -1e6, 1.7e9])
 def test_contacts_far_from_time_0_spread_alike(origin):

@@ -79,10 +79,10 @@ class Block:
         assert isinstance(self.prepared, PreparedNetwork)
         return self.prepared
 
-    def comparing(self) -> "Block":
+    def comparing(self, horizon: float = 0.0) -> "Block":
         """For scenarios whose costs are compared. Those with lasting holds must be made last.
 
         A hold that never ends is then counted at least until the last release under any other
-        scenario, so that it never costs less than a shorter one.
+        scenario, so that it never costs less than a shorter one, and at least until ``horizon``.
         """
-        return replace(self, last_releases=np.zeros(len(self.runs)))
+        return replace(self, last_releases=np.full(len(self.runs), horizon))

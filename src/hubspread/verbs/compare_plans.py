@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -166,7 +167,7 @@ def compare_plans(
         scenarios, ensemble.start, end, output, posterior, fitted, codes, groups, len(layers)
     )
     with ensemble.open("compare_plans", result_bytes, **job):
-        noted = join_runs(ensemble.results(study, outbreaks=len(scenarios), by_run=True))
+        noted = _all_runs(ensemble, study)
     outcomes = _outcomes(noted["tallies"], scenarios, timeless, ensemble.n_nodes, **cut)
     outcomes |= {x: noted["entered"][..., place].sum(axis=2) for place, x in enumerate(counted)}
     is_chance = np.array([name == "outbreak_probability" for name in outcomes])
@@ -187,6 +188,21 @@ def compare_plans(
         drawn = posterior.values[noted["samples"][0]].T
         coordinates |= {name: ("run", x) for name, x in zip(posterior.paths, drawn, strict=True)}
     return make_result(ensemble, axes, values, coordinates, **cut)
+
+
+def _all_runs(ensemble: Ensemble, study: PlanStudy) -> Arrays:
+    """Beside holds that end, those that never do are counted until the longest run is over.
+
+    Within its own run, an endless hold would look cheap just because it ends the outbreak early.
+    """
+    options: dict[str, Any] = {"outbreaks": len(study.scenarios), "by_run": True}
+    noted = join_runs(ensemble.results(study, **options))
+    durations = {row.duration for one in study.scenarios for row in one.controls.rows} - {0}
+    if study.until < math.inf or math.inf not in durations or len(durations) == 1:
+        return noted
+    horizon = float(noted["tallies"][..., [tally.END_TIME, tally.LAST_RELEASE]].max())
+    again = replace(study, horizon=horizon)
+    return join_runs(ensemble.results(again, step=f"holds to {horizon}", **options))
 
 
 def _shared_axes(grids: Mapping[str, Grid]) -> dict[str, tuple[Any, ...]]:

@@ -83,6 +83,9 @@ class Top:
         is_unlike &= {*map(label_style, row[:2])} <= {"a", "A"} - styles
         is_unlike &= all(len(above) != len(row) for above in self.head[: n_above - 1])
         is_known = n_known >= (2 if len(row) == 2 and row[0] else 1 + any(fits))
+        # Such as "id" above the network's labels, whatever the other headings are.
+        is_above_labels = bool(below) and all(self.expected.is_label(x[0]) for x in below[:5])
+        is_known |= is_above_labels and vocabulary.is_known(row[0])
         return (1 + 2 * n_known + n_worded) * bool(n_worded or is_known or is_unlike)
 
     def _is_named(self, row: list[str]) -> bool:

@@ -33,6 +33,7 @@ class PlanStudy:
     counted: Sequence[int] = ()  # the states whose entries are counted
     groups: NodeGroups | None = None
     n_layers: int = 0
+    horizon: float = 0.0  # holds that never end are counted at least until then
 
     def __call__(self, block: Block) -> Arrays:
         if self.posterior is None:
@@ -48,7 +49,7 @@ class PlanStudy:
         return joined | {"samples": samples[None]}
 
     def _runs(self, block: Block, scenarios: list[Scenario]) -> Arrays:
-        block = block.comparing()
+        block = block.comparing(self.horizon)
         made = with_lasting_holds_last(scenarios, lambda scenario: self._scenario(block, scenario))
         return {name: np.stack([one[name] for one in made]) for name in made[0]}
 
