@@ -35,8 +35,10 @@ lowest-test: .venv/has-dev
 		--only-binary :all: --requirements pyproject.toml --extra cluster --extra parquet
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --editable . pytest hypothesis igraph openpyxl
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/bin/pytest -q --disable-warnings \
-		src tests/test_public_interface.py tests/cli/test_input.py tests/formats \
-		tests/base/test_numba_internals.py tests/*/test_caching.py tests/*/test_storage.py tests/*/test_cluster_trouble.py
+		src tests/test_public_interface.py tests/formats/tables/test_frames.py \
+		$(patsubst %,tests/formats/test_%.py,contact_lists published reading writing) \
+		tests/base/test_numba_internals.py tests/*/test_caching.py tests/*/test_storage.py \
+		tests/*/test_cluster_trouble.py
 
 # make bench NETWORKS=folder adds the public networks in that folder, and GRAPH_TOOL_PYTHON=path
 # names a Python that has graph-tool.

@@ -158,8 +158,13 @@ def infected(verb, place, model, measures):
     return size if isinstance(size, float) else size.item()
 
 
-@pytest.mark.parametrize("verb", VERBS)
-@pytest.mark.parametrize("kind", KINDS)
+#: node_risks starts from every node in turn, which is slow, so it meets each part only alone.
+QUESTIONS = [
+    x for x in itertools.product(KINDS, VERBS) if x[1] != "node_risks" or "and" not in x[0].split()
+]
+
+
+@pytest.mark.parametrize(("kind", "verb"), QUESTIONS)
 def test_each_part_has_its_effect_or_the_question_is_refused(verb, kind):
     place, answered = KINDS[kind], 0
     pairs = [

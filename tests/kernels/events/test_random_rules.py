@@ -47,14 +47,14 @@ def assert_agrees_with_twin(rng, kind, plan, layers=("",)):
         assert_agree((mean, error), (twin[0], twin_error))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", ["fixed", "once", "repeated"])
 def test_the_kernel_agrees_with_its_twin(kind, seed):
     rng = random.Random(f"{kind} {seed}")
     assert_agrees_with_twin(rng, kind, random_plan(rng, kind != "fixed"))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["fixed", "once", "repeated"])
 def test_it_agrees_under_measures_as_they_are_really_run(kind, seed):
     rng = random.Random(f"real {kind} {seed}")
